@@ -1,0 +1,62 @@
+import type { RecordLocation, RejectReason } from './reject.js';
+
+/** Tells where the record now passing came from. Asked only when one is rejected. */
+export interface Origin {
+  locate(): RecordLocation | undefined;
+}
+
+/** What the adapter offers to a piece of logic. */
+export interface Host<O> {
+  /** The operator's watermark: -Infinity until there is one. It never goes back. */
+  readonly watermark: number;
+  /** True once nobody listens, so that a long loop of emits can stop early. */
+  readonly closed: boolean;
+  /** Where the value being taken in came from, if its source tells. */
+  readonly origin: Origin | undefined;
+  emit(value: O): void;
+  /** Without `location`, a reject made in `onValue` gets that of the value being taken in. */
+  reject(reason: RejectReason, message: string, value: unknown, location?: RecordLocation): void;
+  /** Names the origin of what is emitted or rejected, until the present call into the logic returns. */
+  setOrigin(origin: Origin | undefined): void;
+  /** Runs `action` as a call into the logic after `ms` of wall time, unless the returned function is called first. */
+  after(ms: number, action: () => void): () => void;
+}
+
+/**
+ * The state of one run of an operator, and the rules that change it.
+ *
+ * The adapter never calls into a logic that is already running, so a subscriber that re-enters is not its concern.
+ * What a logic throws fails the stream, but for a `RecordError` from `onValue`, which rejects the value.
+ */
+export interface Logic<I, S = unknown> {
+  /**
+   * Takes in a value from input number `input`. On an input with a `time`, `timeMs` is finite and not late, though it
+   * may equal the watermark; on any other it is NaN. If the value moves the watermark, `onWatermark` follows.
+   */
+  onValue(value: I, timeMs: number, input: number): void;
+  /** The watermark has risen. It is always finite: the end of input is `onEnd`. */
+  onWatermark?(watermark: number): void;
+  /** One input has completed. If it was the last, `onEnd` follows. */
+  onInputEnd?(input: number): void;
+  /** Every input has completed: emit all that is open, and keep nothing. */
+  onEnd?(): void;
+  /** Replaces the rule that an event before the watermark is late. Where this gives false, `onValue` follows. */
+  isLate?(timeMs: number): boolean;
+  /**
+   * The earliest event time that this logic may still emit, for what it holds and for events yet to come. It is the
+   * clock of whatever follows. By default it is the watermark. An answer below an earlier one leaves the clock as it is.
+   * Asked whenever the watermark rises, so it must be cheap.
+   */
+  hold?(watermark: number): number;
+  /** True asks the sources that feed only this input to wait. */
+  isFull?(input: number): boolean;
+  /** How many entries are kept: events, keys, accumulators and timers. Zero after `onEnd`. */
+  size(): number;
+  /**
+   * The state, as data that `structuredClone` would keep. It is copied at once, so it may share the live objects.
+   * Its shape is a stored format: keep it plain, and apart from the data structures that happen to hold the state.
+   */
+  snapshot(): S;
+  /** The run is over, for whatever reason. */
+  dispose?(): void;
+}

@@ -1,0 +1,19 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (file: string): string => fileURLToPath(new URL(`./src/${file}.ts`, import.meta.url));
+
+export const alias = [
+  { find: /^rxjs-event-time$/, replacement: source('index') },
+  { find: /^rxjs-event-time\/(node|kafka|testing)$/, replacement: source('$1') },
+];
+
+export default defineConfig({
+  resolve: { alias },
+  test: {
+    include: ['test/**/*.test.ts'],
+    // These need a broker, and have their own configuration.
+    exclude: ['test/broker/**', 'test/cluster/**'],
+    testTimeout: 120_000,
+  },
+});
