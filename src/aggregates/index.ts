@@ -1,0 +1,2 @@
+export { agg } from './agg.js';
+export type { Aggregates, Aggregator } from './aggregator.js';

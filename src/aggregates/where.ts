@@ -1,0 +1,17 @@
+import { checkFunction } from '../engine/options.js';
+import { Aggregate, type AggregateOption, type Aggregator } from './aggregator.js';
+import { resolveAggregate } from './resolve.js';
+
+/** Gives `aggregator` only the values that pass `predicate`, like SQL's `FILTER (WHERE …)`. */
+export function where<T, R, S = unknown>(
+  predicate: (value: T) => unknown,
+  aggregator: AggregateOption<T, R, S>,
+): Aggregator<T, R> {
+  checkFunction('agg.where', 'predicate', predicate);
+  const inner = resolveAggregate<T, R>('agg.where', aggregator, 'aggregator');
+  return new Aggregate<T, R>({
+    ...inner,
+    description: `where(${inner.description})`,
+    read: (value) => (predicate(value) ? inner.read(value) : null),
+  });
+}
