@@ -1,0 +1,68 @@
+import { stat } from 'node:fs/promises';
+import { isAbsolute, join, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { glob, isDynamicPattern } from 'tinyglobby';
+import { optionError } from '../../engine/options.js';
+
+/** A file, a folder, a glob, or a list of those. */
+export type Paths = string | URL | readonly (string | URL)[];
+
+/** Checks a source's first argument when the source is called, and gives it as a list. */
+export function checkPaths(operator: string, paths: Paths): string[] {
+  const list: readonly unknown[] = Array.isArray(paths) ? paths : [paths];
+  const isPath = (path: unknown): boolean =>
+    path instanceof URL ? path.protocol === 'file:' : typeof path === 'string' && path !== '';
+  if (list.length === 0 || !list.every(isPath)) {
+    throw optionError(operator, 'paths', 'a path, a folder, a glob or a list of one or more', paths);
+  }
+  return list.map((path) => (path instanceof URL ? fileURLToPath(path) : (path as string)));
+}
+
+/**
+ * The files that `paths` name. A list keeps its order. A folder or glob gives its files by name, with `part-2` before
+ * `part-10` in any locale. A folder includes its subfolders, but no name that starts with `.` or `_`, as markers and
+ * unfinished files do. An entry that names no file is an error.
+ */
+export async function expandPaths(operator: string, paths: readonly string[]): Promise<string[]> {
+  const files: string[][] = [];
+  for (const path of paths) files.push(await expand(operator, path));
+  return files.flat();
+}
+
+async function expand(operator: string, path: string): Promise<string[]> {
+  // What exists is never a pattern, so `report (2) [final].csv` needs no escapes.
+  const found = await stat(path).catch((error: NodeJS.ErrnoException) => error);
+  if (!('isDirectory' in found)) {
+    const pattern = path.replaceAll(sep, '/');
+    if (!isDynamicPattern(pattern)) throw fileError(operator, path, found);
+    const matches = await glob(pattern, { absolute: isAbsolute(path), expandDirectories: false });
+    if (matches.length === 0) throw fileError(operator, path, { code: found.code, message: 'no file matches it' }, {});
+    return sortByName(matches);
+  }
+  if (!found.isDirectory()) return [path];
+  const names = await glob('**', { cwd: path, ignore: ['**/_*', '**/_*/**'] });
+  if (names.length === 0) throw fileError(operator, path, new Error('the folder has no files'));
+  return sortByName(names).map((name) => join(path, name));
+}
+
+function sortByName(names: readonly string[]): string[] {
+  const compare = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
+  return names
+    .map((name) => ({ name, order: name.replace(/\d+/g, (digits) => digits.padStart(24, '0')) }))
+    .sort((a, b) => compare(a.order, b.order) || compare(a.name, b.name))
+    .map(({ name }) => name);
+}
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file',
+  ENOTDIR: 'there is no such file',
+  EACCES: 'permission is denied',
+  EISDIR: 'it is a folder',
+};
+
+/** An error that names the source, the file and the cause, and keeps the system's `code`. */
+export function fileError(operator: string, path: string, cause: unknown, wording = CAUSES): Error {
+  const { code, message } = cause as { code?: string; message?: string };
+  const error = new Error(`${operator}: cannot read ${path}: ${wording[code ?? ''] ?? message}`, { cause });
+  return code === undefined ? error : Object.assign(error, { code });
+}
