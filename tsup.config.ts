@@ -9,7 +9,7 @@ const build = (format: 'esm' | 'cjs'): Options => ({
   entry: ['src/**/*.ts', '!src/**/*.d.ts'],
   format,
   outDir: `dist/${format}`,
-  outExtension: () => ({ js: '.js', dts: '.d.ts' }),
+  outExtension: () => ({ js: '.js' }),
   dts: { entry: entryPoints },
   tsconfig: 'tsconfig.src.json',
   bundle: false,

@@ -1,0 +1,92 @@
+// Checks that imports point one way, that there are no cycles, and that what runs in a browser does not reach Node.
+import { readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { posix } from 'node:path';
+import ts from 'typescript';
+import { conclude, ENTRY_POINTS, filesUnder } from './support.js';
+
+/** A folder of src/ may import its own layer and those before it. */
+const LAYERS = [
+  ['engine'],
+  ['runtime'],
+  ['aggregates', 'disk', 'models', 'text'],
+  ['kafka', 'operators', 'sinks', 'sources', 'stores', 'testing'],
+];
+const entryFiles = Object.values(ENTRY_POINTS).map((name) => `src/${name}.ts`);
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+
+interface Imports {
+  readonly files: readonly string[];
+  readonly packages: readonly string[];
+}
+
+function importsOf(file: string): Imports {
+  const names = ts.preProcessFile(readFileSync(file, 'utf8'), true, true).importedFiles.map((ref) => ref.fileName);
+  return {
+    files: names
+      .filter((name) => name.startsWith('.'))
+      .map((name) => posix.join(posix.dirname(file), name).replace(/\.js$/, '.ts')),
+    packages: names.filter((name) => !name.startsWith('.')),
+  };
+}
+
+const graph = new Map(filesUnder('src', '.ts').map((file) => [file, importsOf(file)]));
+
+function layerOf(file: string): number {
+  return entryFiles.includes(file) ? LAYERS.length : LAYERS.findIndex((layer) => layer.includes(file.split('/')[1]!));
+}
+
+function* wrongDirections(): Generator<string> {
+  for (const [file, { files, packages }] of graph) {
+    const layer = layerOf(file);
+    if (layer < 0) {
+      yield `${file} is in no layer; give its folder one in scripts/checks/imports.ts`;
+      continue;
+    }
+    for (const target of files) {
+      if (!graph.has(target)) yield `${file} imports ${target}, which is no module of src/ (imports end in .js)`;
+      else if (layerOf(target) > layer) yield `${file} imports ${target}, which is in a higher layer`;
+    }
+    for (const name of packages) {
+      const isDeclared = dependencies.some((known) => name === known || name.startsWith(`${known}/`));
+      if (layer === 0) yield `${file} imports ${name}, but the engine imports nothing outside itself`;
+      else if (!isDeclared && !isBuiltin(name)) yield `${file} imports ${name}, which is not a dependency`;
+    }
+  }
+}
+
+function* cycles(): Generator<string> {
+  const done = new Set<string>();
+  function* visit(file: string, path: readonly string[]): Generator<string> {
+    if (path.includes(file)) yield `a cycle: ${[...path.slice(path.indexOf(file)), file].join(' → ')}`;
+    else if (!done.has(file)) {
+      for (const target of new Set(graph.get(file)?.files)) yield* visit(target, [...path, file]);
+      done.add(file);
+    }
+  }
+  for (const file of graph.keys()) yield* visit(file, []);
+}
+
+function* nodeInBrowsers(): Generator<string> {
+  const reached = new Set(['src/index.ts', 'src/testing.ts']);
+  for (const file of reached) {
+    for (const target of graph.get(file)?.files ?? []) reached.add(target);
+    for (const name of graph.get(file)?.packages.filter(isBuiltin) ?? []) {
+      yield `${file} imports ${name}, but is part of an entry point that runs in browsers`;
+    }
+  }
+}
+
+function* internalsInExamples(): Generator<string> {
+  for (const file of filesUnder('examples', '.ts')) {
+    for (const target of importsOf(file).files) {
+      if (target.startsWith('src/')) yield `${file} imports ${target}, which a user who copies it cannot`;
+    }
+  }
+}
+
+conclude(
+  [...wrongDirections(), ...cycles(), ...nodeInBrowsers(), ...internalsInExamples()],
+  `the imports of ${graph.size} modules point one way, with no cycle`,
+);
