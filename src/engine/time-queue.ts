@@ -40,9 +40,7 @@ export class TimeQueue<T> {
   /** The time of the value that `shift` would give, or Infinity if there is none. */
   get firstTime(): number {
     if (this.count === 0) return Infinity;
-    const ringTime = this.times[this.head]!;
-    const heapTime = this.heap.firstTime;
-    return heapTime < ringTime ? heapTime : ringTime;
+    return Math.min(this.times[this.head]!, this.heap.firstTime);
   }
 
   /** `time` may be anything but NaN. */
