@@ -1,1 +1,1 @@
-export {};
+export { createHarness, type Harness, type HarnessInput, type HarnessSnapshot } from './testing/harness.js';

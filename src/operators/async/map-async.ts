@@ -1,0 +1,150 @@
+import { from, type ObservableInput, type ObservedValueOf, type OperatorFunction, Subscription } from 'rxjs';
+import { Fifo } from '../../engine/fifo.js';
+import { checkFunction, checkInteger, checkObject } from '../../engine/options.js';
+import type { RecordLocation } from '../../engine/reject.js';
+import { defineOperator } from '../../runtime/define-operator.js';
+import { withFrame } from '../../runtime/graph/ambient.js';
+import type { RuntimeHost, RuntimeLogic } from '../../runtime/operator-spec.js';
+import type { OperatorOptions } from '../../runtime/options.js';
+import { checkQueue, DEFAULT_MAX_QUEUE } from '../../runtime/queue-limit.js';
+
+export interface MapAsyncOptions extends OperatorOptions {
+  /** How many calls may be under way at once. 1 by default. */
+  readonly concurrency?: number;
+  /** Outside a pipeline, the most values that may wait their turn before the stream fails. 100,000 by default. */
+  readonly maxQueue?: number;
+}
+
+/** A value that waits its turn. A stored format. */
+interface Waiting<T> {
+  readonly value: T;
+  /** The watermark when it arrived, which its results must not fall behind. */
+  readonly watermark: number;
+  readonly location: RecordLocation | undefined;
+}
+
+interface Call<T, R> extends Waiting<T> {
+  readonly results: R[];
+  done: boolean;
+}
+
+class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
+  private readonly waiting = new Fifo<Waiting<T>>();
+  /** Begun and not yet emitted whole, in input order. */
+  private readonly calls = new Fifo<Call<T, R>>();
+  private running = 0;
+  private readonly subscriptions = new Subscription();
+
+  constructor(
+    private readonly project: (value: T) => ObservableInput<R>,
+    private readonly concurrency: number,
+    private readonly maxQueue: number,
+    private readonly host: RuntimeHost<R>,
+    saved: readonly Waiting<T>[] = [],
+  ) {
+    for (const entry of saved) this.waiting.push(entry);
+    if (saved.length > 0) host.step(() => this.resume());
+  }
+
+  onValue(value: T): void {
+    this.waiting.push({ value, watermark: this.host.watermark, location: this.host.origin?.locate() });
+    this.resume();
+    checkQueue(this.host, this.size() - this.running, this.maxQueue);
+  }
+
+  /** Begins as many calls as may run. None begins while a checkpoint waits, so that it never waits for long. */
+  resume(): void {
+    const { host } = this;
+    while (this.running < this.concurrency && this.waiting.size > 0 && !host.context?.draining && !host.closed) {
+      this.begin({ ...this.waiting.shift()!, results: [], done: false });
+    }
+  }
+
+  hold = (watermark: number): number => (this.calls.at(0) ?? this.waiting.at(0))?.watermark ?? watermark;
+  isFull = (): boolean => this.host.context !== undefined && this.size() > this.concurrency;
+  isPending = (): boolean => this.size() > 0;
+  isSettled = (): boolean => this.calls.size === 0;
+  size = (): number => this.calls.size + this.waiting.size;
+  snapshot = (): Waiting<T>[] => this.waiting.toArray();
+  dispose = (): void => this.subscriptions.unsubscribe();
+
+  private begin(call: Call<T, R>): void {
+    const { host } = this;
+    this.calls.push(call);
+    this.running++;
+    // What `project` makes is the work of this call, and no part of the pipeline's graph.
+    const subscription = withFrame(undefined, () =>
+      from(this.project(call.value)).subscribe({
+        next: (result) =>
+          host.step(() => {
+            call.results.push(result);
+            this.emitReady();
+          }),
+        error: (error) => host.step(() => host.fail(error)),
+        complete: () =>
+          host.step(() => {
+            call.done = true;
+            this.running--;
+            this.emitReady();
+            this.resume();
+            if (!this.isFull() || this.isSettled()) host.wakeSources();
+          }),
+      }),
+    );
+    this.subscriptions.add(subscription);
+  }
+
+  private emitReady(): void {
+    for (let call = this.calls.at(0); call; call = this.calls.at(0)) {
+      const { location } = call;
+      this.host.setOrigin(location && { locate: () => location });
+      for (const result of call.results.splice(0)) this.host.emit(result);
+      if (!call.done) return;
+      this.calls.shift();
+    }
+  }
+}
+
+/**
+ * Calls `project` for each value, up to `concurrency` at once, and emits the results in input order.
+ *
+ * ```text
+ * input   -a-b-c------|      concurrency 2
+ * a        ------A
+ * b          -B
+ * c           ---C
+ * output  -------(ABC)|
+ * ```
+ *
+ * `project` returns a promise, or anything else that `mergeMap` takes. Its first error fails the stream. In a pipeline
+ * this is the replacement for `mergeMap` and `concatMap`: the watermark waits for what is in flight, sources pause while
+ * values wait their turn, and a checkpoint waits for the calls under way. Outside one, `maxQueue` bounds the wait.
+ *
+ * It keeps each value until its results have been emitted.
+ *
+ * @example
+ * ```ts
+ * import { fromArray, mapAsync, pipeline } from 'rxjs-event-time';
+ *
+ * const lookUp = async (id: number) => ({ id, name: `user ${id}` });
+ * pipeline(() => fromArray([1, 2, 3]).pipe(mapAsync(lookUp, { concurrency: 2 }))).subscribe(console.log);
+ * ```
+ *
+ * @see {@link lookupJoin}, {@link pipeline}
+ */
+export function mapAsync<T, O extends ObservableInput<unknown>>(
+  project: (value: T) => O,
+  options: MapAsyncOptions = {},
+): OperatorFunction<T, ObservedValueOf<O>> {
+  type R = ObservedValueOf<O>;
+  const name = 'mapAsync';
+  const call = checkFunction(name, 'project', project) as (value: T) => ObservableInput<R>;
+  const concurrency = checkInteger(name, 'concurrency', checkObject(name, 'options', options).concurrency ?? 1, 1);
+  const maxQueue = checkInteger(name, 'maxQueue', options.maxQueue ?? DEFAULT_MAX_QUEUE, 1);
+  return defineOperator<T, R, Waiting<T>[]>({
+    name,
+    options,
+    accepts: ['concurrency', 'maxQueue'],
+    create: (host, saved) => new MapAsyncLogic(call, concurrency, maxQueue, host, saved),
+  });
+}

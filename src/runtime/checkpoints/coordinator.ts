@@ -1,0 +1,117 @@
+import type { Checkpoints, Participant } from '../graph/types.js';
+import type { PipelineRun } from '../pipeline/pipeline-run.js';
+import type { CheckpointStats } from '../pipeline/stats.js';
+import { startBackgroundTimer } from '../timers.js';
+import { encodeCheckpoint } from './format.js';
+import { loadCheckpoint } from './load.js';
+import type { CheckpointStore } from './store.js';
+
+/** Why a checkpoint is taken: in passing, for a stop, or because the pipeline has completed. */
+export type Occasion = 'running' | 'stopping' | 'finished';
+
+/** The newest and the one to fall back to. */
+const KEPT = 2;
+
+/**
+ * Takes the checkpoints of one run, one at a time: pause everything, have the sinks make their output durable, store
+ * the snapshot under a new id, commit, resume.
+ */
+export class Coordinator implements Checkpoints {
+  last: CheckpointStats | undefined = undefined;
+  private readonly participants = new Set<Participant>();
+  /** The ids in the store, oldest first. */
+  private ids: number[] = [];
+  private nextId = 1;
+  private work: Promise<unknown> = Promise.resolve();
+  private opened = false;
+  /** The last checkpoint has been taken. */
+  private over = false;
+  private cancelTimer: (() => void) | undefined = undefined;
+
+  constructor(
+    private readonly run: PipelineRun,
+    private readonly store: CheckpointStore,
+    private readonly everyMs: number,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  join(participant: Participant): void {
+    this.participants.add(participant);
+  }
+
+  /** Loads the checkpoint and starts the nodes. Resolves to false, and starts nothing, if an earlier run finished. */
+  start(): Promise<boolean> {
+    return this.inTurn(async () => {
+      const { run, store } = this;
+      await store.open?.();
+      this.opened = true;
+      let committedId: number | null | undefined;
+      for (const participant of this.participants) {
+        if (participant.recover) committedId = await participant.recover();
+      }
+      const ids = (await store.list()).sort((a, b) => b - a);
+      const loaded = await loadCheckpoint(store, ids, committedId);
+      if (run.closed) return true;
+      if (loaded) run.check(loaded.checkpoint.nodes);
+      if (loaded?.checkpoint.finished) {
+        this.over = true;
+        return false;
+      }
+      this.nextId = (ids[0] ?? 0) + 1;
+      this.ids = ids.filter((id) => id <= loaded!.id).reverse();
+      for (const id of ids) if (id > loaded!.id) await store.remove(id);
+      // A first checkpoint before anything is read pins a start such as "the latest offset".
+      run.draining = !loaded;
+      run.restore(loaded?.checkpoint.nodes);
+      if (loaded) this.schedule();
+      else await this.checkpoint('running');
+      return true;
+    });
+  }
+
+  take(occasion: Occasion = 'running'): Promise<void> {
+    return this.inTurn(() => this.checkpoint(occasion));
+  }
+
+  /** Lets go of the store once whatever is under way has ended. */
+  async close(): Promise<void> {
+    this.cancelTimer?.();
+    await this.work.catch(() => {});
+    if (this.opened) await this.store.close?.();
+  }
+
+  private inTurn<T>(action: () => Promise<T>): Promise<T> {
+    const result = this.work.then(action);
+    this.work = result;
+    result.catch(this.onError);
+    return result;
+  }
+
+  private schedule(): void {
+    this.cancelTimer?.();
+    if (!this.run.closed) this.cancelTimer = startBackgroundTimer(this.everyMs, () => this.take());
+  }
+
+  private async checkpoint(occasion: Occasion): Promise<void> {
+    const { run, store } = this;
+    if (run.closed || this.over) return;
+    const beganAt = performance.now();
+    await run.pause();
+    // Nodes that a failure has closed would be saved as if they had ended.
+    if (run.closed) return;
+    const id = this.nextId++;
+    const bytes = await encodeCheckpoint({ finished: occasion === 'finished', nodes: run.snapshot() });
+    await store.write(id, bytes);
+    if (run.closed) return;
+    for (const participant of this.participants) await participant.commit?.(id);
+    await run.commit(id);
+    this.last = { id, bytes: bytes.length, pauseMs: performance.now() - beganAt };
+    this.over = occasion !== 'running';
+    if (!this.over) {
+      run.resume();
+      this.schedule();
+    }
+    this.ids.push(id);
+    while (this.ids.length > KEPT) await store.remove(this.ids.shift()!);
+  }
+}

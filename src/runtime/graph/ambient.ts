@@ -1,0 +1,29 @@
+import type { Origin } from '../../engine/logic.js';
+import type { Frame } from './types.js';
+
+interface Ambient {
+  frame: Frame | undefined;
+  origin: Origin | undefined;
+  /** The Observables that this library has made. */
+  readonly observables: WeakSet<object>;
+}
+
+const KEY = Symbol.for('rxjs-event-time.ambient');
+const shared = globalThis as { [KEY]?: Ambient };
+shared[KEY] ??= { frame: undefined, origin: undefined, observables: new WeakSet() };
+
+/**
+ * What travels beside the values. RxJS subscribes and emits synchronously, so whoever makes the call sets it, and puts
+ * it back afterwards. It is global so that the ESM and CommonJS builds share one.
+ */
+export const ambient: Ambient = shared[KEY];
+
+export function withFrame<T>(frame: Frame | undefined, action: () => T): T {
+  const outer = ambient.frame;
+  ambient.frame = frame;
+  try {
+    return action();
+  } finally {
+    ambient.frame = outer;
+  }
+}

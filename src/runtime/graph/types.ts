@@ -1,0 +1,154 @@
+// The shape of the graph, apart from the classes that make it up, so that they need not import each other.
+import type { Observable } from 'rxjs';
+import type { RejectReason } from '../../engine/reject.js';
+import type { Clock } from '../../engine/watermark.js';
+import type { EventClock } from '../event-clock.js';
+import type { OperatorOptions, RejectHandler } from '../options.js';
+import type { RejectWarnings } from '../rejects.js';
+
+/** The clock that a node or a port passes on. */
+export interface Signal extends Clock {
+  /** The earliest time of what it may still emit from its own state, even while idle. */
+  readonly held: number;
+}
+
+/** What is known of a node before it runs. */
+export interface NodeSpec {
+  readonly name: string;
+  readonly options: OperatorOptions;
+  /** The options that its state depends on. A checkpoint taken with others is refused. Plain JSON, and no secrets. */
+  readonly settings?: Readonly<Record<string, unknown>>;
+  /** It keeps nothing from one value to the next, so checkpoints leave it out. */
+  readonly stateless?: boolean;
+  /** Called as a run joins a pipeline, before any checkpoint is loaded. */
+  readonly onJoin?: (context: Context) => void;
+}
+
+/** One run of a source, an operator or a sink. */
+export interface GraphNode {
+  readonly spec: NodeSpec;
+  /** Its name, with the step for a part of a composition. */
+  readonly label: string;
+  /** It was subscribed while a value passed, as inside `mergeMap`. */
+  readonly inner: boolean;
+  readonly inputs: readonly GraphPort[];
+  /** The ports that follow its clock. */
+  readonly consumers: Set<GraphPort>;
+  readonly output: Signal;
+  /** It draws its clock from its own events, so nothing upstream counts. */
+  readonly declaresClock: boolean;
+  /** It has taken in or emitted something, so a new subscriber needs a run of its own. */
+  readonly underWay: boolean;
+  /** It works between turns of the event loop, as a sink does, so a stop has to wait for it. */
+  readonly isAsync: boolean;
+  readonly closed: boolean;
+  readonly valuesIn: number;
+  readonly valuesOut: number;
+  readonly rejects: Readonly<Record<RejectReason, number>>;
+  /** Present on a source. */
+  readonly flow?: SourceFlow;
+  /** Begins to run, afresh or from what `save` gave. */
+  start(saved?: unknown): void;
+  save(): unknown;
+  stateSize(): number;
+  /** Asks an idle node to move on to `watermark`, as the inputs beside it have. */
+  follow(watermark: number): void;
+  isFull(port: GraphPort): boolean;
+  /** Whether a checkpoint can be taken: it is open, and has no work in flight. */
+  isSettled(): boolean;
+  freeze(): void;
+  thaw(): void;
+  /** Makes durable what it has written so far. */
+  prepare(): Promise<void> | undefined;
+  commit(checkpointId: number): Promise<void> | undefined;
+  complete(): void;
+}
+
+/** What flow control needs of a source. */
+export interface SourceFlow {
+  /** It has, or may have, something to deliver, and is not allowed to. */
+  readonly parked: boolean;
+  /** It should be read before a source that is further ahead. */
+  readonly worthWaitingFor: boolean;
+  readonly position: unknown;
+  readonly lag: number | undefined;
+  /** Has it look again at whether it may go on. */
+  wake(): void;
+}
+
+/** One input of a node, or the output of a pipeline. */
+export interface GraphPort extends Signal {
+  readonly node: GraphNode | undefined;
+  /** The nodes whose values reach it, through any plain operators. */
+  readonly feeds: ReadonlySet<GraphNode>;
+  readonly events: EventClock | undefined;
+  /** It has a `maxDelay` of its own. */
+  readonly declaresClock: boolean;
+  readonly closed: boolean;
+  addFeed(node: GraphNode): void;
+  removeFeed(node: GraphNode): void;
+  feedChanged(node: GraphNode): void;
+}
+
+/** What is going on further up the call stack. */
+export interface Frame {
+  readonly context: Context | undefined;
+  /** The port that anything subscribed now will feed. */
+  readonly port: GraphPort | undefined;
+  /** The node that is emitting, if one is. */
+  readonly node: GraphNode | undefined;
+  /** A value is passing. */
+  readonly inner: boolean;
+}
+
+/** Takes part in checkpoints on behalf of another system. */
+export interface Participant {
+  /** Before loading: the id of the checkpoint that the other system has committed, or null for none. */
+  recover?(): Promise<number | null>;
+  /** After the checkpoint has been stored, while everything is still paused. */
+  commit?(checkpointId: number): Promise<void>;
+}
+
+export interface Checkpoints {
+  join(participant: Participant): void;
+  /** Resolves once a checkpoint begun after this call is committed. */
+  take(): Promise<void>;
+}
+
+/** What a pipeline offers to the nodes in it. */
+export interface Context {
+  readonly closed: boolean;
+  /** A checkpoint is coming, so no new work should begin. */
+  readonly draining: boolean;
+  /** It is being stopped by its signal, rather than failing or being unsubscribed. */
+  readonly stopping: boolean;
+  readonly onReject: RejectHandler | undefined;
+  readonly checkpoints: Checkpoints | undefined;
+  /** The run of `observable` that a new subscriber can share. */
+  sharedRun(observable: Observable<unknown>): GraphNode | undefined;
+  /** Takes in a new node, starts it, and has `connect` subscribe it to `sources`, now or once all is wired. */
+  add(node: GraphNode, wiring: NodeWiring): void;
+  /** Runs `subscribe`, and only then lets what it subscribed begin. */
+  wire(subscribe: () => void): void;
+  onFeed(port: GraphPort, node: GraphNode, present: boolean): void;
+  onConnected(port: GraphPort, source: Observable<unknown>, frame: Frame | undefined): void;
+  /** A value has reached `port` from a frame other than the last one's. */
+  onArrival(port: GraphPort, frame: Frame): void;
+  onClosed(node: GraphNode): void;
+  /** Something has changed that a waiting source or checkpoint may care about. */
+  onProgress(): void;
+  /** Whether `source` should wait for one that is further behind in event time. */
+  isAhead(source: GraphNode): boolean;
+  /** Holds back the end of the pipeline until `cleanUp` has settled. */
+  track(cleanUp: Promise<unknown>): void;
+  /** One set of warnings for all the inner runs of an operator. */
+  warningsFor(operator: string): RejectWarnings;
+}
+
+export interface NodeWiring {
+  readonly observable: Observable<unknown>;
+  readonly sources: readonly Observable<unknown>[];
+  /** It was piped ahead of time, rather than in a callback that may be in the midst of emitting its input. */
+  readonly madeAhead: boolean;
+  readonly connect: () => void;
+}

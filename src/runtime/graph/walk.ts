@@ -1,0 +1,24 @@
+import type { GraphNode, GraphPort } from './types.js';
+
+/** Every port that `node` reaches, going on past a port only where `through` allows. */
+export function portsDownstream(node: GraphNode, through?: (port: GraphPort) => boolean): Set<GraphPort> {
+  const ports = new Set(node.consumers);
+  for (const port of ports) {
+    if (port.node && through?.(port) !== false) for (const next of port.node.consumers) ports.add(next);
+  }
+  return ports;
+}
+
+/** `ports` and every port that leads to them, going on past a port only where `through` allows. */
+export function portsUpstream(ports: Iterable<GraphPort>, through?: (port: GraphPort) => boolean): Set<GraphPort> {
+  const found = new Set(ports);
+  for (const port of found) {
+    if (through?.(port) !== false) for (const feed of port.feeds) for (const input of feed.inputs) found.add(input);
+  }
+  return found;
+}
+
+/** The sources whose values reach `ports`. */
+export function sourcesOf(ports: Iterable<GraphPort>): GraphNode[] {
+  return [...portsUpstream(ports)].flatMap((port) => [...port.feeds].filter((feed) => feed.flow));
+}

@@ -1,0 +1,51 @@
+import type { ObservableInput } from 'rxjs';
+import type { Host, Logic } from '../engine/logic.js';
+import type { Time } from '../engine/time.js';
+import type { Context, NodeSpec } from './graph/types.js';
+import type { OperatorOptions, WatermarkOptions } from './options.js';
+
+/** One input of an operator. */
+export interface InputSpec {
+  /** Left out for the first input, which is the Observable that the operator is piped onto. */
+  readonly source?: ObservableInput<unknown>;
+  /** With this property, even as undefined, the input has event time, and the option is checked. */
+  readonly time?: (value: never) => Time;
+  /** A join's `left` or `right`, whose watermark options come before the operator's. */
+  readonly side?: { readonly name: string; readonly options: WatermarkOptions | undefined };
+}
+
+/** The description of an operator, apart from the state of any run. */
+export interface OperatorSpec<I, O, S> extends NodeSpec {
+  readonly options: OperatorOptions & WatermarkOptions;
+  /** Its options, besides `onReject`, `id` and, where an input has `time`, the watermark options. */
+  readonly accepts: readonly string[];
+  /** By default, one input without event time. */
+  readonly inputs?: readonly InputSpec[];
+  /** It passes on the clock of its input and holds nothing, as a source does. */
+  readonly declaresClock?: boolean;
+  /** Builds the logic of one run: afresh, or from what its `snapshot` gave. */
+  create(host: RuntimeHost<O>, snapshot: S | undefined): RuntimeLogic<I, S>;
+}
+
+/** What asynchronous logic needs beyond `Host`. */
+export interface RuntimeHost<O> extends Host<O> {
+  readonly name: string;
+  readonly context: Context | undefined;
+  /** Calls into the logic from a callback, once it is free. Then moves the clock, wakes sources, and may complete. */
+  step(action: () => void): void;
+  /** Lets paused sources look again at `isFull`. */
+  wakeSources(): void;
+  fail(error: unknown): void;
+}
+
+/** What asynchronous logic has beyond `Logic`. */
+export interface RuntimeLogic<I, S> extends Logic<I, S> {
+  /** True holds back completion. */
+  isPending?(): boolean;
+  /** False holds back a checkpoint. */
+  isSettled?(): boolean;
+  /** A checkpoint is over, so new work may begin. */
+  resume?(): void;
+  prepare?(): Promise<void>;
+  commit?(checkpointId: number): Promise<void> | undefined;
+}

@@ -1,0 +1,43 @@
+import type { Reject, RejectReason } from '../engine/reject.js';
+
+const CURES: Record<RejectReason, string> = {
+  corrupt: 'Mend the input',
+  invalid: 'Mend or filter the input',
+  late: 'Raise maxDelay',
+  future: 'Check that times are in ms, or raise maxFuture',
+  unmatched: 'Check the keys and times of both inputs',
+};
+
+export function warn(message: string): void {
+  // A message may quote a record, which must not be able to drive the terminal or forge a line of the log.
+  console.warn(`rxjs-event-time: ${message.replace(/\p{Cc}/gu, ' ')}`);
+}
+
+function place({ file, line, topic, partition, offset }: Reject): string {
+  if (topic !== undefined) return ` at ${topic}[${partition}] offset ${offset}`;
+  if (line === undefined) return file === undefined ? '' : ` in ${file}`;
+  return file === undefined ? ` at line ${line}` : ` at ${file}:${line}`;
+}
+
+/** Where rejects go when nobody handles them: one warning for each reason, and a total at the end. */
+export class RejectWarnings {
+  private readonly counts = new Map<RejectReason, number>();
+
+  constructor(private readonly operator: string) {}
+
+  next(reject: Reject): void {
+    const count = this.counts.get(reject.reason) ?? 0;
+    this.counts.set(reject.reason, count + 1);
+    if (count > 0) return;
+    warn(
+      `${this.operator} rejected a record as ${reject.reason}${place(reject)}: ${reject.message}. ` +
+        `${CURES[reject.reason]}, or pass onReject to handle such records.`,
+    );
+  }
+
+  end(): void {
+    if (this.counts.size === 0) return;
+    const totals = [...this.counts].map(([reason, count]) => `${count} ${reason}`);
+    warn(`${this.operator} rejected in total: ${totals.join(', ')}.`);
+  }
+}

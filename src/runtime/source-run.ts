@@ -1,0 +1,282 @@
+import type { Origin } from '../engine/logic.js';
+import { optionError } from '../engine/options.js';
+import type { RecordLocation } from '../engine/reject.js';
+import { toEpochMs } from '../engine/time.js';
+import { fullPort } from './backpressure.js';
+import { EventClock, type EventClockOwner, invalidTimeMessage } from './event-clock.js';
+import { ambient } from './graph/ambient.js';
+import { NodeRun } from './graph/node.js';
+import type { Context, Frame, GraphNode, SourceFlow } from './graph/types.js';
+import { portsDownstream } from './graph/walk.js';
+import type { WatermarkSettings } from './options.js';
+import { warn } from './rejects.js';
+import type { ClockedBatch, RuntimeReader, SourceSpec } from './source-spec.js';
+import { nextTurn } from './timers.js';
+
+/** How long a source that has caught up rests before it is asked again. */
+const POLL_MS = 5;
+/** How long a source that is ahead waits for the pull of one that is behind, which may be live and quiet. */
+const PATIENCE_MS = 250;
+
+/** A source in a checkpoint. A stored format. */
+interface SavedSource<P> {
+  readonly position: P | undefined;
+  readonly highest: number;
+}
+
+const isEmpty = (batch: ClockedBatch<unknown>): boolean => batch.values.length === 0 && !batch.rejects?.length;
+
+/**
+ * Reads one source for one subscription: pull a batch, deliver it when allowed, give the event loop a turn, and again.
+ * `position` is always that of the last batch delivered, so a checkpoint can be taken while a pull is under way.
+ */
+export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow, EventClockOwner, Origin {
+  readonly inputs = [];
+  readonly isAsync = false;
+  readonly flow: SourceFlow = this;
+  readonly declaresClock: boolean;
+  position: P | undefined = undefined;
+  private reader: RuntimeReader<T, P> | undefined = undefined;
+  private readonly events: EventClock | undefined;
+  private readonly abort = new AbortController();
+  private started = false;
+  private connected = false;
+  private opened = false;
+  private pulled: { readonly batch: ClockedBatch<T>; readonly position: P | undefined } | undefined = undefined;
+  /** When the call to the reader that is under way began. */
+  private callingSince: number | undefined = undefined;
+  /** When it was told to wait. */
+  private waitingSince: number | undefined = undefined;
+  private caughtUp = false;
+  private turnIsComing = false;
+  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+  private batch: ClockedBatch<T> | undefined = undefined;
+  private index = 0;
+
+  constructor(
+    override readonly spec: SourceSpec<T, P>,
+    private readonly watermarks: WatermarkSettings,
+    context: Context | undefined,
+    frame: Frame | undefined,
+  ) {
+    super(spec, context, frame);
+    this.declaresClock = watermarks.maxDelayMs !== undefined;
+    this.events = context && this.declaresClock && !spec.ownClock ? new EventClock(watermarks, this) : undefined;
+    if (!context && this.declaresClock && !spec.ownClock) {
+      warn(
+        `the maxDelay of ${spec.name} has no effect outside pipeline(). Use one, or give maxDelay to each operator.`,
+      );
+    }
+  }
+
+  get parked(): boolean {
+    return this.waitingSince !== undefined && !this.caughtUp;
+  }
+
+  get worthWaitingFor(): boolean {
+    if (this.caughtUp || this.output.idle || this.closed) return false;
+    return this.callingSince === undefined || Date.now() - this.callingSince < PATIENCE_MS;
+  }
+
+  get lag(): number | undefined {
+    return this.closed ? undefined : this.reader?.lag?.();
+  }
+
+  start(saved?: SavedSource<P>): void {
+    this.position = saved?.position;
+    if (saved && this.events) {
+      this.events.highest = saved.highest;
+      this.onClockTick();
+    }
+    this.started = true;
+    this.open();
+  }
+
+  connect(): void {
+    this.connected = true;
+    this.open();
+  }
+
+  save(): SavedSource<P> {
+    return { position: this.position, highest: this.events?.highest ?? -Infinity };
+  }
+
+  wake(): void {
+    if (this.waitingSince !== undefined) this.takeTurnLater();
+  }
+
+  locate(): RecordLocation | undefined {
+    return this.batch?.locate?.(this.index);
+  }
+
+  isWaitingItsTurn(): boolean {
+    return !this.caughtUp && this.callingSince === undefined;
+  }
+
+  onClockTick(): void {
+    this.publish(this.events!.watermark, this.events!.idle, Infinity);
+  }
+
+  isSettled(): boolean {
+    return this.opened;
+  }
+
+  commit(checkpointId: number): Promise<void> | undefined {
+    return this.reader?.commit?.(this.position as P, checkpointId);
+  }
+
+  stateSize = (): number => 0;
+  isFull = (): boolean => false;
+  prepare = (): undefined => undefined;
+  follow(): void {}
+  freeze(): void {}
+  thaw(): void {}
+
+  protected release(): void {
+    clearTimeout(this.timer);
+    this.events?.stop();
+    this.abort.abort();
+    this.pulled = undefined;
+    this.closeReader();
+  }
+
+  private closeReader(): void {
+    const reader = this.reader;
+    if (!reader?.close) return;
+    const closing = (async () => reader.close!())().catch((error) => warn(`${this.name} did not close: ${error}`));
+    this.context?.track(closing);
+  }
+
+  private open(): void {
+    if (!this.started || !this.connected || this.closed) return;
+    const { context, watermarks, position } = this;
+    this.events?.start();
+    this.call(
+      () => this.spec.open({ signal: this.abort.signal, context, watermarks, position }),
+      (reader) => {
+        this.reader = reader;
+        if (this.closed) this.closeReader();
+        else if (typeof reader?.pull !== 'function') throw optionError(this.name, 'open()', '{ pull }', reader);
+        else this.call(() => (position === undefined ? undefined : reader.seek?.(position)), this.onOpened);
+      },
+    );
+  }
+
+  private readonly onOpened = (): void => {
+    if (this.closed) return;
+    this.position = this.reader!.position?.();
+    this.opened = true;
+    this.context?.onProgress();
+    this.takeTurn();
+  };
+
+  /** Calls the reader, and goes on in the same turn if it answers at once. */
+  private call<R>(request: () => R | PromiseLike<R>, then: (answer: R) => void): void {
+    const proceed = (answer: R): void => {
+      this.callingSince = undefined;
+      try {
+        then(answer);
+      } catch (error) {
+        this.fail(error);
+      }
+    };
+    this.callingSince = Date.now();
+    try {
+      const answer = request();
+      if (typeof (answer as PromiseLike<R> | undefined)?.then !== 'function') proceed(answer as R);
+      else (answer as PromiseLike<R>).then(proceed, (error) => this.fail(error));
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private takeTurnLater(): void {
+    if (this.turnIsComing) return;
+    this.turnIsComing = true;
+    nextTurn(() => {
+      this.turnIsComing = false;
+      this.takeTurn();
+    });
+  }
+
+  private takeTurn(): void {
+    if (this.closed || this.callingSince !== undefined) return;
+    clearTimeout(this.timer);
+    // One that has caught up goes on looking even while it may not deliver: only so can it be known to be idle.
+    if (this.mustWait() && (this.pulled || !this.caughtUp)) {
+      this.waitingSince ??= Date.now();
+      this.timer = setTimeout(() => this.takeTurn(), PATIENCE_MS);
+      return;
+    }
+    this.endWait();
+    if (this.pulled) this.call(() => this.pulled!, this.deliver);
+    else this.call(() => this.reader!.pull(), this.onPulled);
+  }
+
+  private mustWait(): boolean {
+    if (this.context?.draining) return true;
+    if (this.pulled && isEmpty(this.pulled.batch)) return false;
+    return fullPort(this) !== undefined || this.context?.isAhead(this) === true;
+  }
+
+  private endWait(): void {
+    if (this.parked) {
+      const waitedMs = Date.now() - this.waitingSince!;
+      this.events?.excuse(waitedMs);
+      for (const port of portsDownstream(this)) port.events?.excuse(waitedMs);
+    }
+    this.waitingSince = undefined;
+  }
+
+  private readonly onPulled = (batch: ClockedBatch<T>): void => {
+    if (this.closed) return;
+    if (!Array.isArray(batch?.values)) throw optionError(this.name, 'pull()', '{ values, done? }', batch);
+    this.pulled = { batch, position: this.reader!.position?.() };
+    this.caughtUp = isEmpty(batch);
+    this.takeTurn();
+  };
+
+  private readonly deliver = ({ batch, position }: NonNullable<typeof this.pulled>): void => {
+    const origin = ambient.origin;
+    this.pulled = undefined;
+    this.position = position;
+    this.batch = batch;
+    try {
+      for (const { reason, message, value, ...at } of batch.rejects ?? []) this.reject(reason, message, value, at);
+      ambient.origin = batch.locate && this;
+      this.emitAll(batch);
+    } finally {
+      ambient.origin = origin;
+      this.batch = undefined;
+    }
+    if (batch.clock && !this.closed) this.publish(batch.clock.watermark, batch.clock.idle, Infinity);
+    if (batch.done) this.complete();
+    else if (this.closed) return;
+    else if (this.caughtUp) this.timer = setTimeout(() => this.takeTurn(), POLL_MS);
+    else this.takeTurnLater();
+    this.context?.onProgress();
+  };
+
+  private emitAll({ values, watermarks }: ClockedBatch<T>): void {
+    const events = this.events;
+    for (let index = 0; index < values.length && !this.closed; index++) {
+      this.index = index;
+      if (events !== undefined) this.emitTimed(values[index]!, events);
+      else {
+        this.emit(values[index]!);
+        if (watermarks !== undefined) this.publish(watermarks[index]!, false, Infinity);
+      }
+    }
+  }
+
+  private emitTimed(value: T, events: EventClock): void {
+    const time = this.spec.options.time!(value);
+    const timeMs = typeof time === 'number' ? time : toEpochMs(time);
+    if (!Number.isFinite(timeMs)) this.reject('invalid', invalidTimeMessage(time), value);
+    else if (events.isFuture(timeMs)) this.reject('future', events.futureMessage(timeMs), value);
+    else {
+      this.emit(value);
+      if (events.observe(timeMs)) this.onClockTick();
+    }
+  }
+}

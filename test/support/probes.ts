@@ -1,0 +1,45 @@
+import type { Observable } from 'rxjs';
+import { defineOperator } from '../../src/runtime/define-operator.js';
+
+export const time = (ms: number) => ms;
+
+/** The smallest stateful operator: counts numbers in windows of `size`, as `[start, count]`. */
+export function countWindows(options = {}, size = 10) {
+  const startOf = (ms: number) => Math.floor(ms / size) * size;
+  return defineOperator<number, [number, number], Map<number, number>>({
+    name: 'countWindows',
+    options,
+    accepts: [],
+    inputs: [{ time }],
+    settings: { size },
+    create(host, counts = new Map()) {
+      const close = (watermark: number) => {
+        for (const entry of [...counts].sort(([a], [b]) => a - b)) {
+          if (entry[0] + size <= watermark && counts.delete(entry[0])) host.emit(entry);
+        }
+      };
+      return {
+        onValue: (_, ms) => void counts.set(startOf(ms), (counts.get(startOf(ms)) ?? 0) + 1),
+        onWatermark: close,
+        onEnd: () => close(Infinity),
+        hold: startOf,
+        size: () => counts.size,
+        snapshot: () => counts,
+      };
+    },
+  });
+}
+
+/** Subscribes, and gathers what comes. */
+export function watch<T>(source: Observable<T>) {
+  const seen = { values: [] as T[], error: undefined as Error | undefined, completed: false };
+  const subscription = source.subscribe({
+    next: (value) => seen.values.push(value),
+    error: (error) => (seen.error = error),
+    complete: () => (seen.completed = true),
+  });
+  return Object.assign(seen, { stop: () => subscription.unsubscribe() });
+}
+
+export const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+export const range = (count: number) => Array.from({ length: count }, (_, index) => index);
