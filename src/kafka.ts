@@ -1,1 +1,1 @@
-export {};
+export * from './kafka/codecs/index.js';
