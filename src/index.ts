@@ -1,1 +1,4 @@
+export * from './aggregates/index.js';
 export * from './core.js';
+export * from './operators/keyed/index.js';
+export * from './operators/windows/index.js';

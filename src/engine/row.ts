@@ -1,0 +1,52 @@
+import { compareKeys, type Key } from './key.js';
+import type { KeyMap } from './key-map.js';
+
+/** A key with its result. */
+export interface Row<K, V> {
+  readonly key: K;
+  readonly value: V;
+}
+
+/** Why a window was emitted: it is still open, it has just closed, or an event came after it had closed. */
+export type Firing = 'early' | 'onTime' | 'late';
+
+/** All that the window `[start, end)` holds, with one row for each key, in ascending order of key. */
+export interface WindowResult<K, V> {
+  readonly start: number;
+  readonly end: number;
+  readonly firing: Firing;
+  readonly rows: Row<K, V>[];
+}
+
+export function isWindowResult(value: unknown): value is WindowResult<Key, unknown> {
+  const window = value as Partial<WindowResult<Key, unknown>> | null | undefined;
+  return Array.isArray(window?.rows) && typeof window.firing === 'string' && typeof window.start === 'number';
+}
+
+/** The order of `compareKeys`, with a short cut for the usual keys. */
+export function byKey({ key: a }: { key: Key }, { key: b }: { key: Key }): number {
+  if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : a === b ? 0 : 1;
+  if (typeof a === 'number' && typeof b === 'number') {
+    if (a < b) return -1;
+    if (a > b) return 1;
+  }
+  return compareKeys(a, b);
+}
+
+/** A normalized key that is fit to keep and to emit: a tuple is copied, since its owner may reuse it, and -0 is 0. */
+export function keptKey<K extends Key>(key: K): K {
+  if (Array.isArray(key)) return key.map(keptKey) as Key as K;
+  return key === 0 ? (0 as K) : key;
+}
+
+/** A row for each state, by key. */
+export function rowsOf<K extends Key, R>(
+  states: KeyMap<K, { key: K; state: unknown }>,
+  result: (state: unknown) => R,
+): Row<K, R>[] {
+  const rows: Row<K, R>[] = [];
+  states.forEach(({ key, state }) => {
+    rows.push({ key, value: result(state) });
+  });
+  return rows.sort(byKey);
+}

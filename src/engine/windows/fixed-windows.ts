@@ -1,0 +1,235 @@
+import { type Key, normalizeKey } from '../key.js';
+import type { Host, Logic } from '../logic.js';
+import { RecordError } from '../reject.js';
+import { type Firing, keptKey, type Row, type WindowResult } from '../row.js';
+import { showTime } from '../time.js';
+import { TimeHeap } from '../time-heap.js';
+import type { Grid, Span } from './grid.js';
+import type { WindowRules } from './rules.js';
+import { Cell, mergedRows, rowsOf, Slice } from './slice.js';
+import { SlidingRows } from './sliding-rows.js';
+
+export interface FixedWindowsSnapshot<K> {
+  readonly slices: { start: number; changed: boolean; states: [key: K, state: unknown][] }[];
+}
+
+/**
+ * Windows whose bounds are known beforehand: tumbling, hopping and calendar.
+ *
+ * An event updates one cell of one slice. A slice exists only if it has had an event, and the search for the next window
+ * to fire starts from the slices, so empty time costs nothing. A window is open while its end is after the watermark,
+ * then closed but kept for the allowed lateness, and then gone. A slice goes with its last window.
+ */
+export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsSnapshot<K>> {
+  private readonly slices = new Map<number, Slice<K>>();
+  /** Every slice, and those that no closed window has taken in yet, by start. */
+  private readonly kept = new TimeHeap<Slice<K>>();
+  private readonly waiting = new TimeHeap<Slice<K>>();
+  private readonly sliding: SlidingRows<K, R>;
+  private changed: Slice<K>[] = [];
+  private cells = 0;
+  /** The two slices last used, which spare most events a look-up. */
+  private current = new Slice<K>(Infinity, Infinity, Infinity);
+  private previous = this.current;
+  /** The windows that end at or before this are closed. */
+  private closedUntil = -Infinity;
+  private firstOpen: Span = { start: -Infinity, end: -Infinity };
+  private firstKept = this.firstOpen;
+
+  constructor(
+    private readonly host: Host<WindowResult<K, R>>,
+    private readonly grid: Grid,
+    private readonly rules: WindowRules<T, K, R>,
+    snapshot: FixedWindowsSnapshot<K> | undefined,
+  ) {
+    this.sliding = new SlidingRows(rules.aggregation);
+    if (host.watermark > -Infinity) this.onWatermark(host.watermark);
+    for (const { start, changed, states } of snapshot?.slices ?? []) {
+      const slice = this.sliceAt(start)!;
+      for (const [key, state] of states) this.addCell(slice, key, state);
+      if (changed) this.markChanged(slice);
+    }
+  }
+
+  /** Only where all of its windows are gone. `onValue` reports an event that has missed some of them. */
+  isLate(timeMs: number): boolean {
+    return timeMs < this.firstKept.start && this.grid.windowAfter(timeMs).start <= timeMs;
+  }
+
+  onValue(value: T, timeMs: number): void {
+    const slice = timeMs >= this.current.start && timeMs < this.current.end ? this.current : this.sliceAt(timeMs);
+    if (slice === undefined) return;
+    const { aggregation } = this.rules;
+    const key = normalizeKey(this.rules.key(value));
+    const known = slice.cells.get(key);
+    if (known !== undefined) known.state = aggregation.add(known.state, value, timeMs);
+    const cell = known ?? this.addCell(slice, key, aggregation.add(aggregation.create(), value, timeMs));
+    if (!slice.changed) this.markChanged(slice);
+    if (slice.firstEnd <= this.closedUntil) this.onBehind(value, timeMs, slice, cell, known === undefined);
+  }
+
+  onWatermark(watermark: number): void {
+    const horizon = watermark - this.rules.latenessMs;
+    if (watermark < this.firstOpen.end && horizon < this.firstKept.end) return;
+    this.closeUntil(watermark);
+    this.firstOpen = this.grid.windowAfter(watermark);
+    this.firstKept = this.grid.windowAfter(horizon);
+    this.dropBefore(this.firstKept.start);
+  }
+
+  onEnd(): void {
+    this.closeUntil(Infinity);
+    this.dropBefore(Infinity);
+  }
+
+  hold(): number {
+    return this.firstKept.start;
+  }
+
+  size(): number {
+    return this.cells;
+  }
+
+  snapshot(): FixedWindowsSnapshot<K> {
+    return {
+      slices: this.kept.sorted().map(([start, { changed, cells }]) => ({
+        start,
+        changed,
+        states: Array.from(cells, ([, { key, state }]) => [key, state]),
+      })),
+    };
+  }
+
+  /** Undefined for a time between two windows. */
+  private sliceAt(timeMs: number): Slice<K> | undefined {
+    let slice: Slice<K> | undefined = this.previous;
+    if (timeMs < slice.start || timeMs >= slice.end) {
+      if (Math.abs(timeMs) > this.grid.limit) {
+        throw new RecordError(
+          'invalid',
+          `the time ${timeMs} is too far from 1970 to have a window; times are epoch ms`,
+        );
+      }
+      const span = this.grid.sliceAt(timeMs);
+      slice = this.slices.get(span.start) ?? this.addSlice(span);
+      if (slice === undefined) return undefined;
+    }
+    this.previous = this.current;
+    this.current = slice;
+    return slice;
+  }
+
+  private addSlice({ start, end }: Span): Slice<K> | undefined {
+    const first = this.grid.windowAfter(start);
+    if (first.start > start) return undefined;
+    const slice = new Slice<K>(start, end, first.end);
+    this.slices.set(start, slice);
+    this.kept.push(start, slice);
+    this.waiting.push(start, slice);
+    return slice;
+  }
+
+  private addCell(slice: Slice<K>, key: K, state: unknown): Cell<K> {
+    const cell = new Cell(keptKey(key), state, slice);
+    slice.cells.set(key, cell);
+    this.cells++;
+    return cell;
+  }
+
+  private dropBefore(start: number): void {
+    while (this.kept.firstTime < start) {
+      const slice = this.kept.shift();
+      this.slices.delete(slice.start);
+      this.cells -= slice.cells.size;
+      slice.cells.clear();
+    }
+  }
+
+  private closeUntil(watermark: number): void {
+    const { grid, waiting, sliding } = this;
+    while (!this.host.closed && (waiting.size > 0 || !sliding.isEmpty)) {
+      const window = grid.windowAfter(Math.max(this.closedUntil, sliding.isEmpty ? waiting.firstTime : -Infinity));
+      if (window.end > watermark) break;
+      this.closedUntil = window.end;
+      this.fire(window, 'onTime', grid.overlaps ? this.slideTo(window) : this.takeRows(window));
+    }
+    this.closedUntil = watermark;
+  }
+
+  /** Takes the next slice of `window` off the waiting list, passing over any that only late events have made. */
+  private nextSlice(window: Span): Slice<K> | undefined {
+    while (this.waiting.firstTime < window.end) {
+      const slice = this.waiting.shift();
+      if (slice.start >= window.start) return slice;
+    }
+    return undefined;
+  }
+
+  private takeRows(window: Span): Row<K, R>[] {
+    const { aggregation, latenessMs } = this.rules;
+    const slice = this.nextSlice(window);
+    return slice ? rowsOf(slice.cells, latenessMs > 0 ? aggregation.peek : aggregation.result) : [];
+  }
+
+  private slideTo(window: Span): Row<K, R>[] {
+    for (let slice = this.nextSlice(window); slice; slice = this.nextSlice(window)) {
+      slice.entered = true;
+      slice.cells.forEach((cell) => {
+        this.sliding.add(cell);
+      });
+    }
+    return this.sliding.slide(this.grid.windowAfter(window.end).start);
+  }
+
+  /** An event has gone into a slice of which at least one window has closed. */
+  private onBehind(value: T, timeMs: number, slice: Slice<K>, cell: Cell<K>, isNew: boolean): void {
+    if (slice.entered && slice.start >= this.firstOpen.start) {
+      if (isNew) this.sliding.add(cell);
+      else this.sliding.touch(cell);
+    }
+    if (slice.firstEnd < this.firstKept.end) {
+      const missed = `the time ${showTime(timeMs)} is in a window that closed at ${showTime(slice.firstEnd)}`;
+      this.host.reject('late', `${missed}, and counts only in later ones; raise maxDelay or allowedLateness`, value);
+    }
+    this.fireAround(slice, this.firstKept, this.closedUntil, 'late');
+  }
+
+  private markChanged(slice: Slice<K>): void {
+    slice.changed = true;
+    const { earlyEveryMs } = this.rules;
+    if (earlyEveryMs !== undefined && this.changed.push(slice) === 1)
+      this.host.after(earlyEveryMs, () => this.fireEarly());
+  }
+
+  private fireEarly(): void {
+    const changed = this.changed.sort((a, b) => a.start - b.start);
+    this.changed = [];
+    let next = this.firstOpen;
+    for (const slice of changed) {
+      slice.changed = false;
+      next = this.fireAround(slice, next, Infinity, 'early');
+    }
+  }
+
+  /** Fires the windows that hold `slice`, from `first` on, that end by `lastEnd`. Gives the first that it did not reach. */
+  private fireAround(slice: Slice<K>, first: Span, lastEnd: number, firing: Firing): Span {
+    let window = first.end < slice.firstEnd ? this.grid.windowAfter(slice.start) : first;
+    let inside: Slice<K>[] = [];
+    let time = window.start;
+    while (window.start <= slice.start && window.end <= lastEnd && !this.host.closed) {
+      const { start, end } = window;
+      inside = inside.filter((other) => other.start >= start);
+      for (; time < end; time = this.grid.sliceAt(time).end) {
+        const other = this.slices.get(time);
+        if (other) inside.push(other);
+      }
+      this.fire(window, firing, mergedRows(inside, this.rules.aggregation));
+      window = this.grid.windowAfter(end);
+    }
+    return window;
+  }
+
+  private fire({ start, end }: Span, firing: Firing, rows: Row<K, R>[]): void {
+    if (rows.length > 0) this.host.emit({ start, end, firing, rows });
+  }
+}

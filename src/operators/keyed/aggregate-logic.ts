@@ -1,0 +1,59 @@
+import type { Aggregation } from '../../engine/aggregation.js';
+import { type Key, normalizeKey } from '../../engine/key.js';
+import { KeyMap } from '../../engine/key-map.js';
+import type { Host, Logic } from '../../engine/logic.js';
+import { keptKey, type Row, rowsOf } from '../../engine/row.js';
+
+export interface AggregateRules<T, K, R> {
+  readonly key: (value: T) => K;
+  readonly aggregation: Aggregation<T, R>;
+  readonly updates: boolean;
+}
+
+export interface AggregateSnapshot<K> {
+  readonly states: [key: K, state: unknown][];
+}
+
+/** One state for each key, until the input ends. */
+export class AggregateLogic<T, K extends Key, R> implements Logic<T, AggregateSnapshot<K>> {
+  private readonly groups = new KeyMap<K, { key: K; state: unknown }>();
+
+  constructor(
+    private readonly host: Host<Row<K, R>>,
+    private readonly rules: AggregateRules<T, K, R>,
+    snapshot: AggregateSnapshot<K> | undefined,
+  ) {
+    for (const [key, state] of snapshot?.states ?? []) this.groups.set(key, { key, state });
+  }
+
+  onValue(value: T): void {
+    const { aggregation, updates } = this.rules;
+    const key = normalizeKey(this.rules.key(value));
+    let group = this.groups.get(key);
+    if (group !== undefined) group.state = aggregation.add(group.state, value, 0);
+    else {
+      group = { key: keptKey(key), state: aggregation.add(aggregation.create(), value, 0) };
+      this.groups.set(key, group);
+    }
+    if (updates) this.host.emit({ key: group.key, value: aggregation.peek(group.state) });
+  }
+
+  onEnd(): void {
+    const rows = this.rules.updates ? [] : rowsOf(this.groups, this.rules.aggregation.result);
+    this.groups.clear();
+    for (let at = 0; at < rows.length && !this.host.closed; at++) this.host.emit(rows[at]!);
+  }
+
+  /** A final result may hold any event that has been taken in. */
+  hold(watermark: number): number {
+    return this.rules.updates ? watermark : -Infinity;
+  }
+
+  size(): number {
+    return this.groups.size;
+  }
+
+  snapshot(): AggregateSnapshot<K> {
+    return { states: Array.from(this.groups, ([, { key, state }]) => [key, state]) };
+  }
+}

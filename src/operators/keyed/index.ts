@@ -1,0 +1,2 @@
+export { type AggregateByKeyOptions, aggregateByKey } from './aggregate-by-key.js';
+export { type TopNByKeyOptions, topNByKey } from './top-n-by-key.js';

@@ -1,0 +1,77 @@
+import type { OperatorFunction } from 'rxjs';
+import type { AggregateOption } from '../../aggregates/aggregator.js';
+import { collect } from '../../aggregates/collect.js';
+import { resolveAggregate } from '../../aggregates/resolve.js';
+import { type Duration, durationMs } from '../../engine/duration.js';
+import type { Key } from '../../engine/key.js';
+import type { Host, Logic } from '../../engine/logic.js';
+import { checkFunction } from '../../engine/options.js';
+import type { WindowResult } from '../../engine/row.js';
+import type { Time } from '../../engine/time.js';
+import { FixedWindows, type FixedWindowsSnapshot } from '../../engine/windows/fixed-windows.js';
+import type { Grid } from '../../engine/windows/grid.js';
+import type { WindowRules } from '../../engine/windows/rules.js';
+import { defineOperator } from '../../runtime/define-operator.js';
+import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+
+/** The options that every window takes. */
+export interface WindowOptions<T, K extends Key, R, S = unknown> extends OperatorOptions, WatermarkOptions {
+  /** When an event happened. */
+  readonly time: (value: T) => Time;
+  /** What gives a row of its own. Without it there is one row, with key `null`. */
+  readonly key?: (value: T) => K;
+  /** What to compute for each row. Without it the value is the events, in time order. */
+  readonly aggregate?: AggregateOption<T, R, S>;
+  /** How long to keep a closed window, which fires again as `late` for each event that it takes. Default 0. */
+  readonly allowedLateness?: Duration;
+  /** Fires the open windows that have changed as `early`, at most this often by the wall clock. */
+  readonly earlyEvery?: Duration;
+}
+
+/** What sets one kind of window apart. */
+interface WindowKind<T, K extends Key, R, Snapshot> {
+  readonly name: string;
+  /** The kind's own options, as checked. */
+  readonly settings: Record<string, number | string>;
+  create(
+    host: Host<WindowResult<K, R>>,
+    rules: WindowRules<T, K, R>,
+    snapshot: Snapshot | undefined,
+  ): Logic<T, Snapshot>;
+}
+
+/** Checks the options that all windows share, and makes the operator. */
+export function defineWindow<T, K extends Key, R, Snapshot>(
+  options: WindowOptions<T, K, R>,
+  { name, settings, create }: WindowKind<T, K, R, Snapshot>,
+): OperatorFunction<T, WindowResult<K, R>> {
+  const { time, key, aggregate = collect() as AggregateOption<T, R>, allowedLateness = 0, earlyEvery } = options;
+  const rules: WindowRules<T, K, R> = {
+    key: key === undefined ? () => null as K : checkFunction(name, 'key', key),
+    aggregation: resolveAggregate(name, aggregate),
+    latenessMs: durationMs(name, 'allowedLateness', allowedLateness, 'nonNegative'),
+    earlyEveryMs: earlyEvery === undefined ? undefined : durationMs(name, 'earlyEvery', earlyEvery, 'positive'),
+  };
+  return defineOperator({
+    name,
+    options,
+    accepts: [...Object.keys(settings), 'time', 'key', 'aggregate', 'allowedLateness', 'earlyEvery'],
+    inputs: [{ time }],
+    settings: { ...settings, aggregate: rules.aggregation.description, allowedLateness: rules.latenessMs },
+    create: (host, snapshot: Snapshot | undefined) => create(host, rules, snapshot),
+  });
+}
+
+/** Makes an operator of windows whose bounds are known beforehand. */
+export function defineFixedWindow<T, K extends Key, R>(
+  name: string,
+  options: WindowOptions<T, K, R>,
+  settings: Record<string, number | string>,
+  grid: Grid,
+): OperatorFunction<T, WindowResult<K, R>> {
+  return defineWindow<T, K, R, FixedWindowsSnapshot<K>>(options, {
+    name,
+    settings,
+    create: (host, rules, snapshot) => new FixedWindows(host, grid, rules, snapshot),
+  });
+}

@@ -1,0 +1,63 @@
+import type { MonoTypeOperatorFunction } from 'rxjs';
+import { checkFunction, checkObject, optionError } from '../../engine/options.js';
+import { showTime, type Time, toEpochMs } from '../../engine/time.js';
+import { defineTransform } from '../../runtime/define-operator.js';
+import { invalidTimeMessage } from '../../runtime/event-clock.js';
+import type { OperatorOptions } from '../../runtime/options.js';
+
+export interface TimeRangeOptions<T> extends OperatorOptions {
+  /** When an event happened. */
+  readonly time: (value: T) => Time;
+  /** The earliest time to pass. `-Infinity` sets no bound. */
+  readonly from: Time;
+  /** The latest time to pass. `Infinity` sets no bound. */
+  readonly to: Time;
+}
+
+/**
+ * Passes the events with `from` ≤ time ≤ `to`.
+ *
+ * ```text
+ * time     1  5  9  3      from 3, to 5
+ * input   -a--b--c--d-|
+ * output  ----b-----d-|
+ * ```
+ *
+ * It is a plain filter: it has no watermark, keeps nothing, and reads its input to the end. An event without a finite time
+ * is rejected as `invalid`.
+ *
+ * @example
+ * ```ts
+ * import { of } from 'rxjs';
+ * import { timeRange } from 'rxjs-event-time';
+ *
+ * of(1, 5, 9, 3).pipe(timeRange({ time: (at) => at, from: 3, to: 5 })).subscribe(console.log);
+ * // 5
+ * // 3
+ * ```
+ *
+ * @see `tumblingWindow`, `orderByTime`
+ */
+export function timeRange<T>(options: TimeRangeOptions<T>): MonoTypeOperatorFunction<T> {
+  const name = 'timeRange';
+  const time = checkFunction(name, 'time', checkObject(name, 'options', options).time);
+  const bound = (option: 'from' | 'to'): number => {
+    const ms = toEpochMs(options[option]);
+    if (Number.isNaN(ms)) throw optionError(name, option, 'epoch ms, a Date or a luxon DateTime', options[option]);
+    return ms;
+  };
+  const from = bound('from');
+  const to = bound('to');
+  if (to < from) throw optionError(name, 'to', `at or after from (${showTime(from)})`, options.to);
+  return defineTransform<T, T>({
+    name,
+    options,
+    accepts: ['time', 'from', 'to'],
+    create: (host) => (value) => {
+      const given = time(value);
+      const timeMs = toEpochMs(given);
+      if (!Number.isFinite(timeMs)) host.reject('invalid', invalidTimeMessage(given), value);
+      else if (from <= timeMs && timeMs <= to) host.emit(value);
+    },
+  });
+}

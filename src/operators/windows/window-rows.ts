@@ -1,0 +1,51 @@
+import type { OperatorFunction } from 'rxjs';
+import { show } from '../../engine/options.js';
+import { RecordError } from '../../engine/reject.js';
+import { type Firing, isWindowResult, type Row, type WindowResult } from '../../engine/row.js';
+import { defineTransform } from '../../runtime/define-operator.js';
+import type { OperatorOptions } from '../../runtime/options.js';
+
+/** One row of a window, with the window's bounds. */
+export interface WindowRow<K, V> extends Row<K, V> {
+  readonly start: number;
+  readonly end: number;
+  readonly firing: Firing;
+}
+
+/**
+ * Emits each row of each window, with the window's `start`, `end` and `firing`.
+ *
+ * ```text
+ * input   -W-----X-|   W has the rows a and b, and X has c
+ * output  -(ab)--c-|
+ * ```
+ *
+ * It keeps nothing. In a pipeline a row's time is its `start`. A value that is not a window is rejected as `invalid`.
+ *
+ * @example
+ * ```ts
+ * import { of } from 'rxjs';
+ * import { agg, tumblingWindow, windowRows } from 'rxjs-event-time';
+ *
+ * of(1, 2, 3)
+ *   .pipe(tumblingWindow({ time: (n) => n, size: 10, key: (n) => n % 2, aggregate: agg.count() }), windowRows())
+ *   .subscribe(console.log);
+ * // { start: 0, end: 10, firing: 'onTime', key: 0, value: 1 }
+ * // { start: 0, end: 10, firing: 'onTime', key: 1, value: 2 }
+ * ```
+ *
+ * @see `tumblingWindow`, `topNByKey`
+ */
+export function windowRows<K, V>(options: OperatorOptions = {}): OperatorFunction<WindowResult<K, V>, WindowRow<K, V>> {
+  return defineTransform<WindowResult<K, V>, WindowRow<K, V>>({
+    name: 'windowRows',
+    options,
+    create: (host) => (window) => {
+      if (!isWindowResult(window)) throw new RecordError('invalid', `${show(window)} is not the result of a window`);
+      const { start, end, firing, rows } = window as WindowResult<K, V>;
+      for (let at = 0; at < rows.length && !host.closed; at++) {
+        host.emit({ start, end, firing, key: rows[at]!.key, value: rows[at]!.value });
+      }
+    },
+  });
+}
