@@ -1,0 +1,64 @@
+import type { ObservableInput, OperatorFunction } from 'rxjs';
+import { checkChoice, checkObject } from '../../engine/options.js';
+import { defineOperator } from '../../runtime/define-operator.js';
+import type { OperatorOptions } from '../../runtime/options.js';
+import { checkSide, type Joined, type JoinSide } from './join.js';
+import { LookupLogic, type LookupSnapshot } from './lookup-logic.js';
+
+const NAME = 'lookupJoin';
+
+export interface LookupJoinOptions<L, R, J extends 'inner' | 'left' = 'inner'> extends OperatorOptions {
+  readonly left: Pick<JoinSide<L>, 'key'>;
+  readonly right: Pick<JoinSide<R>, 'key'>;
+  /** An event without a row is rejected as `unmatched` by `'inner'`, the default, and emitted with `null` by `'left'`. */
+  readonly type?: J;
+}
+
+/**
+ * Pairs each event with its key's row, once the table has completed.
+ *
+ * ```
+ * events  -a--b-------c--|
+ * table   --1--2-|
+ * output  -------(AB)-C--|
+ * ```
+ *
+ * Results keep the order of the events. Of two rows with one key, the later wins. Time plays no part, so nothing is late.
+ *
+ * It keeps the whole table, and the events that come before the table is complete. In a pipeline the events' sources
+ * wait while the table is read, and what follows may go by the event's time.
+ *
+ * @example
+ * ```ts
+ * import { of } from 'rxjs';
+ * import { lookupJoin } from 'rxjs-event-time';
+ *
+ * of({ country: 'JP' }, { country: 'ZZ' })
+ *   .pipe(
+ *     lookupJoin(of({ code: 'JP', name: 'Japan' }), {
+ *       left: { key: (visit) => visit.country },
+ *       right: { key: (country) => country.code },
+ *       type: 'left',
+ *     }),
+ *   )
+ *   .subscribe(({ right }) => console.log(right?.name)); // Japan, undefined
+ * ```
+ *
+ * @see {@link temporalJoin} for a table that goes on changing.
+ */
+export function lookupJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
+  table$: ObservableInput<R>,
+  options: LookupJoinOptions<L, R, J>,
+): OperatorFunction<L, Joined<L, R, NoInfer<J>>> {
+  const { left, right, type = 'inner' } = checkObject(NAME, 'options', options);
+  checkSide(NAME, 'left', left, []);
+  checkSide(NAME, 'right', right, []);
+  const rule = { leftKey: left.key, rightKey: right.key, type: checkChoice(NAME, 'type', type, ['inner', 'left']) };
+  return defineOperator<L, Joined<L, R, 'left'>, LookupSnapshot<L, R>, L | R>({
+    name: NAME,
+    options,
+    accepts: ['left', 'right', 'type'],
+    inputs: [{}, { source: table$ }],
+    create: (host, snapshot) => new LookupLogic(rule, host, snapshot),
+  }) as OperatorFunction<L, Joined<L, R, J>>;
+}

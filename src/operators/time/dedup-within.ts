@@ -1,0 +1,73 @@
+import type { MonoTypeOperatorFunction } from 'rxjs';
+import { type Duration, durationMs } from '../../engine/duration.js';
+import type { Key } from '../../engine/key.js';
+import { checkChoice, checkFunction, checkObject } from '../../engine/options.js';
+import type { Time } from '../../engine/time.js';
+import type { AdEvent } from '../../models/attribution/ad-event.js';
+import { adTime, duplicateKey } from '../../models/attribution/keys.js';
+import { defineOperator } from '../../runtime/define-operator.js';
+import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { DedupLogic, type DedupSnapshot } from './dedup-logic.js';
+
+const NAME = 'dedupWithin';
+
+export interface DedupWithinOptions<T> extends OperatorOptions, WatermarkOptions {
+  /** When an event happened. */
+  readonly time: (value: T) => Time;
+  /** What makes two events the same. */
+  readonly key: (value: T) => Key;
+  /** Whether the span runs from the last event that was `'kept'`, the default, or from the last one `'seen'`. */
+  readonly since?: 'kept' | 'seen';
+}
+
+/**
+ * Emits, in time order, the events that are more than `span` after the last one kept for their key.
+ *
+ * ```
+ * time     0  5  10 11 21 22     span 10, one key, maxDelay 0
+ * input   -a--b--c--d--e--f--|
+ * output  -a--------d-----f--|   with since 'seen': only a
+ * ```
+ *
+ * An event is judged when the watermark reaches its time, or the input completes. A gap of exactly `span` makes a
+ * duplicate, and a duplicate is not a reject. An event before the watermark is rejected as `late`.
+ *
+ * It keeps the events that are ahead of the watermark, and one time for each key until the watermark has passed its span.
+ *
+ * @example
+ * ```ts
+ * import { of } from 'rxjs';
+ * import { dedupWithin } from 'rxjs-event-time';
+ *
+ * of({ door: 'front', at: 80_000 }, { door: 'front', at: 0 }, { door: 'front', at: 40_000 })
+ *   .pipe(dedupWithin('1m', { time: (ring) => ring.at, key: (ring) => ring.door }))
+ *   .subscribe((ring) => console.log(ring.at)); // 0, 80000
+ * ```
+ *
+ * @see {@link orderByTime}, which drops nothing.
+ */
+export function dedupWithin<T>(span: Duration, options: DedupWithinOptions<T>): MonoTypeOperatorFunction<T>;
+/** Without `time` and `key` it reads an `AdEvent`, keyed by advertiser, user and type. */
+export function dedupWithin<T extends AdEvent>(
+  span: Duration,
+  options?: Partial<DedupWithinOptions<T>>,
+): MonoTypeOperatorFunction<T>;
+export function dedupWithin<T extends AdEvent>(
+  span: Duration,
+  options: Partial<DedupWithinOptions<T>> = {},
+): MonoTypeOperatorFunction<T> {
+  const { time = adTime, key = duplicateKey, since = 'kept' } = checkObject(NAME, 'options', options);
+  const rule = {
+    spanMs: durationMs(NAME, 'span', span, 'limit'),
+    since: checkChoice(NAME, 'since', since, ['kept', 'seen']),
+    key: checkFunction(NAME, 'key', key),
+  };
+  return defineOperator<T, T, DedupSnapshot<T>>({
+    name: NAME,
+    options,
+    accepts: ['time', 'key', 'since'],
+    inputs: [{ time }],
+    settings: { span: rule.spanMs < Infinity ? rule.spanMs : null, since },
+    create: (host, snapshot) => new DedupLogic<T>(rule, host, snapshot),
+  });
+}

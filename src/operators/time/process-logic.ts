@@ -1,0 +1,204 @@
+import { type Key, normalizeKey } from '../../engine/key.js';
+import { KeyMap } from '../../engine/key-map.js';
+import type { Host, Logic } from '../../engine/logic.js';
+import { optionError, show } from '../../engine/options.js';
+import { ownKey } from '../../engine/own-key.js';
+import { showTime, type Time, toEpochMs } from '../../engine/time.js';
+import { TimeQueue } from '../../engine/time-queue.js';
+import { Timers } from '../../engine/timers.js';
+
+/** What a callback of `processByKey` works with. It stands for the present key, and only until the callback is over. */
+export interface KeyContext<K, S> {
+  readonly key: K;
+  /** The time of the event or timer, in epoch ms. */
+  readonly time: number;
+  /** True in a timer that fires because the input has completed, and not because its time has come. */
+  readonly ending: boolean;
+  /** The key's state, made by `initial` when first read. Change it or replace it; `undefined` frees it. */
+  state: S;
+  /** Asks for `onTimer` at an event time. A key has one timer for each time. `Infinity` means at completion. */
+  readonly setTimer: (time: Time) => void;
+  /** Takes a timer back, if it is set. */
+  readonly deleteTimer: (time: Time) => void;
+  /** Frees the key's state and deletes its timers. */
+  readonly clear: () => void;
+}
+
+/** What a callback emits: the values of an array that it returns, or those that it yields, or nothing. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a callback without a return statement must fit
+export type Emitted<O> = readonly O[] | Generator<O, void, undefined> | undefined | void;
+
+export interface ProcessRule<T, K, S, O> {
+  readonly key: (value: T) => K;
+  readonly initial: ((key: K) => S) | undefined;
+  readonly onEvent: (value: T, context: KeyContext<K, S>) => Emitted<O>;
+  readonly onTimer: ((context: KeyContext<K, S>) => Emitted<O>) | undefined;
+}
+
+export interface ProcessSnapshot<T, K, S> {
+  readonly waiting: { time: number; key: K; value: T }[];
+  readonly states: { key: K; state: S }[];
+  readonly timers: { time: number; key: K }[];
+}
+
+/**
+ * Runs events and timers in one sequence by time, a timer before the events of its time. That sequence depends on the
+ * events alone: the watermark decides only how far along it is.
+ */
+export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSnapshot<T, K, S>> {
+  private readonly waiting = new TimeQueue<{ readonly key: K; readonly value: T }>();
+  private readonly states: KeyMap<K, S>;
+  private readonly timers: Timers<K>;
+  private readonly context = this.createContext();
+  private phase: 'idle' | 'event' | 'timer' = 'idle';
+  private key = null as K;
+  private time = -Infinity;
+  private ending = false;
+
+  constructor(
+    private readonly rule: ProcessRule<T, K, S, O>,
+    private readonly host: Host<O>,
+    snapshot?: ProcessSnapshot<T, K, S>,
+  ) {
+    for (const { time, key, value } of snapshot?.waiting ?? []) this.waiting.push(time, { key, value });
+    this.states = new KeyMap(snapshot?.states.map(({ key, state }) => [key, state] as const));
+    this.timers = new Timers(snapshot?.timers.map(({ time, key }) => [time, key] as const));
+  }
+
+  onValue(value: T, timeMs: number): void {
+    this.waiting.push(timeMs, { key: ownKey(normalizeKey(this.rule.key(value))), value });
+    if (timeMs <= this.host.watermark) this.onWatermark(timeMs);
+  }
+
+  onWatermark(watermark: number): void {
+    while (!this.host.closed) {
+      const timerTime = this.timers.firstTime;
+      const eventTime = this.waiting.firstTime;
+      if (timerTime > watermark && eventTime > watermark) return;
+      if (timerTime <= eventTime) this.runTimer();
+      else this.runEvent();
+    }
+  }
+
+  onEnd(): void {
+    while (this.waiting.size > 0 && !this.host.closed) this.onWatermark(this.waiting.firstTime);
+    this.ending = true;
+    while (this.timers.size > 0 && !this.host.closed) this.runTimer();
+    this.states.clear();
+  }
+
+  size(): number {
+    return this.waiting.size + this.states.size + this.timers.size;
+  }
+
+  snapshot(): ProcessSnapshot<T, K, S> {
+    return {
+      waiting: this.waiting.snapshot().map(([time, { key, value }]) => ({ time, key, value })),
+      states: Array.from(this.states, ([key, state]) => ({ key, state })),
+      timers: this.timers.snapshot().map(([time, key]) => ({ time, key })),
+    };
+  }
+
+  private runEvent(): void {
+    this.time = this.waiting.firstTime;
+    const { key, value } = this.waiting.shift();
+    this.key = key;
+    this.phase = 'event';
+    this.finish(this.rule.onEvent(value, this.context), 'onEvent');
+  }
+
+  private runTimer(): void {
+    this.time = this.timers.firstTime;
+    this.key = this.timers.shift();
+    this.phase = 'timer';
+    this.finish(this.rule.onTimer?.(this.context), 'onTimer');
+  }
+
+  private finish(emitted: Emitted<O>, callback: string): void {
+    if (emitted !== undefined) {
+      if (!Array.isArray(emitted) && !isIterator(emitted)) {
+        throw new TypeError(
+          `processByKey: ${callback} must return an array of the values to emit, or nothing, or be a generator, ` +
+            `but gave ${emitted instanceof Promise ? 'a promise' : show(emitted)}`,
+        );
+      }
+      for (const value of emitted) {
+        this.host.emit(value);
+        if (this.host.closed) break;
+      }
+    }
+    this.phase = 'idle';
+  }
+
+  private currentKey(): K {
+    if (this.phase === 'idle') throw new Error('processByKey: the context was used after its callback had returned');
+    return this.key;
+  }
+
+  private readState(): S {
+    const key = this.currentKey();
+    let state = this.states.get(key);
+    if (state === undefined && this.rule.initial) {
+      state = this.rule.initial(key);
+      this.writeState(state);
+    }
+    return state as S;
+  }
+
+  private writeState(state: S | undefined): void {
+    if (state === undefined) this.states.delete(this.currentKey());
+    else this.states.set(this.currentKey(), state);
+  }
+
+  private setTimer(time: Time): void {
+    const key = this.currentKey();
+    const timeMs = timerMs(time);
+    if (!this.rule.onTimer) throw new TypeError('processByKey: a timer was set, but there is no onTimer');
+    // Time stops with the input; otherwise a timer that sets the next one would never let the stream complete.
+    if (this.ending) return;
+    if (this.phase === 'timer' && timeMs <= this.time) {
+      throw new RangeError(
+        `processByKey: the timer of ${showTime(this.time)} set one for ${showTime(timeMs)}; ` +
+          'a timer that onTimer sets must be later than its own, or time would never move on',
+      );
+    }
+    this.timers.set(key, timeMs);
+  }
+
+  private createContext(): KeyContext<K, S> {
+    const logic = this;
+    return {
+      get key() {
+        return logic.currentKey();
+      },
+      get time() {
+        return logic.time;
+      },
+      get ending() {
+        return logic.ending;
+      },
+      get state() {
+        return logic.readState();
+      },
+      set state(state) {
+        logic.writeState(state);
+      },
+      setTimer: (time) => this.setTimer(time),
+      deleteTimer: (time) => this.timers.delete(this.currentKey(), timerMs(time)),
+      clear: () => {
+        this.writeState(undefined);
+        this.timers.deleteAll(this.key);
+      },
+    };
+  }
+}
+
+function timerMs(time: Time): number {
+  const ms = toEpochMs(time);
+  if (Number.isNaN(ms)) throw optionError('processByKey', "a timer's time", 'epoch ms, a Date or a DateTime', time);
+  return ms;
+}
+
+function isIterator(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && Symbol.iterator in value && 'next' in value;
+}
