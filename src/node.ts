@@ -1,1 +1,2 @@
-export {};
+export * from './sinks/files/index.js';
+export * from './stores/index.js';

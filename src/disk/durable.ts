@@ -1,29 +1,36 @@
-import { mkdir, open } from 'node:fs/promises';
+import { type FileHandle, mkdir, open } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { errorCode } from './errors.js';
 
 /** Makes the names in a folder survive a power cut, on systems that can. Syncing a file covers only its content. */
 export async function syncFolder(folder: string): Promise<void> {
   if (process.platform === 'win32') return;
-  const handle = await open(folder, 'r');
-  try {
-    await handle.sync();
-  } catch (error) {
+  await withFile(folder, 'r', (file) => file.sync()).catch((error) => {
     if (errorCode(error) !== 'EINVAL' && errorCode(error) !== 'ENOTSUP') throw error;
+  });
+}
+
+/** Makes a folder and those above it, durably. */
+export async function makeFolder(folder: string): Promise<void> {
+  const first = await mkdir(folder, { recursive: true });
+  if (first === undefined) return;
+  const above = dirname(resolve(first));
+  for (let at = resolve(folder); at !== above && at !== dirname(at); at = dirname(at)) await syncFolder(dirname(at));
+}
+
+/** Opens a file for the time that `use` takes. */
+export async function withFile<T>(path: string, flags: string, use: (file: FileHandle) => Promise<T>): Promise<T> {
+  const file = await open(path, flags);
+  try {
+    return await use(file);
   } finally {
-    await handle.close();
+    await file.close();
   }
 }
 
-/** Makes a folder and those above it, durably. Gives the ones that are new, the deepest first. */
-export async function makeFolder(folder: string): Promise<string[]> {
-  const first = await mkdir(folder, { recursive: true });
-  if (first === undefined) return [];
-  const made: string[] = [];
-  const above = dirname(resolve(first));
-  for (let at = resolve(folder); at !== above && at !== dirname(at); at = dirname(at)) {
-    made.push(at);
-    await syncFolder(dirname(at));
+/** Writes all of `bytes`, which one call to the system need not do. */
+export async function writeAt(file: FileHandle, bytes: Uint8Array, position: number): Promise<void> {
+  for (let done = 0; done < bytes.length; ) {
+    done += (await file.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
   }
-  return made;
 }

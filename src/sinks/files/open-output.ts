@@ -1,0 +1,33 @@
+import { DirectOutput } from './direct-output.js';
+import { isStream, type Output, type OutputState, writing } from './output.js';
+import { StagedOutput } from './staged-output.js';
+
+export interface OutputRun {
+  readonly operator: string;
+  /** The one file, unless the path depends on the value. */
+  readonly fixed: string | undefined;
+  readonly append: boolean;
+  readonly checkpointed: boolean;
+  readonly state: OutputState | undefined;
+}
+
+/** Chooses how a run writes, takes up where its checkpoint left off, and fails at once on a file it cannot write. */
+export async function openOutput({ operator, fixed, append, checkpointed, state }: OutputRun): Promise<Output> {
+  const toStream = fixed !== undefined && (await writing(operator, fixed, () => isStream(fixed)));
+  if (toStream && checkpointed) {
+    throw new Error(`${operator}: with checkpoints the output must be a regular file, and ${fixed} is not`);
+  }
+  if (toStream || (append && !checkpointed)) {
+    const direct = new DirectOutput(operator);
+    if (fixed !== undefined) await direct.append(fixed, new Uint8Array());
+    return direct;
+  }
+  if (fixed !== undefined && state && state.lengths.size > 0 && !state.lengths.has(fixed)) {
+    const [earlier] = state.lengths.keys();
+    throw new Error(`${operator}: the checkpoint is of a run that wrote ${earlier}, so it cannot go on in ${fixed}`);
+  }
+  const staged = new StagedOutput(operator, append, checkpointed);
+  if (state) await staged.restore(state);
+  if (fixed !== undefined) await staged.check(fixed);
+  return staged;
+}
