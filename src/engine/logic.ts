@@ -41,7 +41,7 @@ export interface Logic<I, S = unknown> {
   /** Every input has completed: emit all that is open, and keep nothing. */
   onEnd?(): void;
   /** Replaces the rule that an event before the watermark is late. Where this gives false, `onValue` follows. */
-  isLate?(timeMs: number): boolean;
+  isLate?(timeMs: number, value: I): boolean;
   /**
    * The earliest event time that this logic may still emit, for what it holds and for events yet to come. It is the
    * clock of whatever follows. By default it is the watermark. An answer below an earlier one leaves the clock as it is.

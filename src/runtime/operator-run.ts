@@ -54,7 +54,7 @@ export class OperatorRun<I, O, S> extends NodeRun<O> implements InputOwner<I>, R
     this.inputs = settings.map((input, index) => new Input(this, index, input, takesUpstreamClock));
     this.openInputs = this.inputs;
     this.declaresClock = spec.declaresClock === true;
-    this.watchesClock = this.inputs.some((input) => input.time && !input.declaresClock);
+    this.watchesClock = !spec.emitsAtOnce && this.inputs.some((input) => input.time && !input.declaresClock);
   }
 
   get isAsync(): boolean {
@@ -227,7 +227,8 @@ export class OperatorRun<I, O, S> extends NodeRun<O> implements InputOwner<I>, R
     if (!Number.isFinite(timeMs)) this.reject('invalid', invalidTimeMessage(time), value);
     else if (events?.isFuture(timeMs)) this.reject('future', events.futureMessage(timeMs), value);
     else {
-      if (timeMs >= this.watermark || this.logic!.isLate?.(timeMs) === false) this.give(value, timeMs, input.index);
+      if (timeMs >= this.watermark || this.logic!.isLate?.(timeMs, value) === false)
+        this.give(value, timeMs, input.index);
       else
         this.reject('late', `its time ${showTime(timeMs)} is behind the watermark ${showTime(this.watermark)}`, value);
       if (this.watchesClock) this.watchClock();

@@ -23,6 +23,8 @@ export interface OperatorSpec<I, O, S> extends NodeSpec {
   readonly inputs?: readonly InputSpec[];
   /** It passes on the clock of its input and holds nothing, as a source does. */
   readonly declaresClock?: boolean;
+  /** No result waits for the watermark, so the lack of one is no cause for a warning. */
+  readonly emitsAtOnce?: boolean;
   /** Builds the logic of one run: afresh, or from what its `snapshot` gave. */
   create(host: RuntimeHost<O>, snapshot: S | undefined): RuntimeLogic<I, S>;
 }

@@ -145,9 +145,10 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
     });
     this.afterEach();
     this.run.restore(saved?.nodes);
-    [this.input, this.right.input].forEach((input, index) => {
-      input.advanceTo(saved?.inputs[index]!.watermark ?? -Infinity);
-      if (saved?.inputs[index]!.completed) input.complete();
+    saved?.inputs.forEach(({ watermark, completed }, index) => {
+      const { input } = index === 0 ? this : this.right;
+      input.advanceTo(watermark);
+      if (completed) input.complete();
     });
     this.afterEach();
   }

@@ -139,13 +139,14 @@ describe("a pipeline's clock", () => {
     expect(seen).toMatchObject({ values: ['0:2'], error: undefined });
   });
 
-  it('reaches a shared input that is merged with a visible one', () => {
+  it('reaches a shared input that is merged with a visible one, from its first value on', () => {
     const [a, b] = [live(), live()];
     const seen = strict(() => {
       const shared = a.pipe(ww(), share());
       return merge(shared.pipe(countWindows({}, 1000)), merge(shared, b.pipe(ww())).pipe(countWindows())).pipe(text);
     });
-    send(b, 1, 30);
+    send(a, 1);
+    send(b, 30);
     send(a, 2, 10);
     expect(seen).toMatchObject({ values: ['0:2'], error: undefined });
   });

@@ -29,12 +29,16 @@ async function checksum(format: number, body: Uint8Array): Promise<string> {
 const copy = (bytes: Uint8Array): ArrayBuffer => new Uint8Array(bytes).buffer;
 
 const reducers = {
+  // JSON.parse can make a field of this name, and devalue refuses one.
+  Entries: (value: unknown) =>
+    typeof value === 'object' && value !== null && Object.hasOwn(value, '__proto__') && Object.entries(value),
   Bytes: (value: unknown) => value instanceof Uint8Array && [copy(value), value.constructor !== Uint8Array],
   DateTime: (value: unknown) => DateTime.isDateTime(value) && [value.toMillis(), value.zoneName, value.locale],
   Duration: (value: unknown) => Duration.isDuration(value) && [value.toObject()],
 };
 
 const revivers = {
+  Entries: Object.fromEntries,
   Bytes: ([buffer, wasBuffer]: [ArrayBuffer, boolean]): Bytes =>
     wasBuffer && typeof Buffer === 'function' ? Buffer.from(buffer) : new Uint8Array(buffer),
   DateTime: ([ms, zone, locale]: [number, string, string]): DateTime =>
