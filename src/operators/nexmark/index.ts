@@ -1,0 +1,11 @@
+export type { NexmarkAuction, NexmarkBid, NexmarkEvent, NexmarkPerson } from '../../models/nexmark/events.js';
+export type { NexmarkQ3Result } from './local-items-logic.js';
+export { type NexmarkQ3Options, nexmarkQ3 } from './nexmark-q3.js';
+export { type NexmarkQ4Result, nexmarkQ4 } from './nexmark-q4.js';
+export { type NexmarkQ5Options, type NexmarkQ5Result, nexmarkQ5 } from './nexmark-q5.js';
+export { type NexmarkQ6Options, type NexmarkQ6Result, type NexmarkQ6WindowResult, nexmarkQ6 } from './nexmark-q6.js';
+export { type NexmarkQ7Options, type NexmarkQ7Result, nexmarkQ7 } from './nexmark-q7.js';
+export { type NexmarkQ8Options, type NexmarkQ8Result, nexmarkQ8 } from './nexmark-q8.js';
+export { parseNexmarkEvent } from './parse-nexmark-event.js';
+export { type WinningBidsOptions, winningBids } from './winning-bids.js';
+export type { WinningBid } from './winning-bids-logic.js';

@@ -1,0 +1,1 @@
+export { type NexmarkEventsOptions, nexmarkEvents } from './nexmark-events.js';
