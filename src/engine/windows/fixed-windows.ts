@@ -1,12 +1,12 @@
 import { type Key, normalizeKey } from '../key.js';
 import type { Host, Logic } from '../logic.js';
 import { RecordError } from '../reject.js';
-import { type Firing, keptKey, type Row, type WindowResult } from '../row.js';
+import { type Firing, keptKey, type Row, rowsOf, type WindowResult } from '../row.js';
 import { showTime } from '../time.js';
 import { TimeHeap } from '../time-heap.js';
 import type { Grid, Span } from './grid.js';
 import type { WindowRules } from './rules.js';
-import { Cell, mergedRows, rowsOf, Slice } from './slice.js';
+import { Cell, mergedRows, Slice } from './slice.js';
 import { SlidingRows } from './sliding-rows.js';
 
 export interface FixedWindowsSnapshot<K> {
