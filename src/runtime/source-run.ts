@@ -118,7 +118,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
   }
 
   isSettled(): boolean {
-    return this.opened;
+    return this.opened || !this.context?.checkpoints;
   }
 
   commit(checkpointId: number): Promise<void> | undefined {

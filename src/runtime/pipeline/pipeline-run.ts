@@ -10,6 +10,9 @@ import { isAhead } from './alignment.js';
 import { HiddenFeeds } from './hidden-feeds.js';
 import { Wiring } from './wiring.js';
 
+/** Ended nodes stay in the statistics, up to this many: `repeat` or `concatMap` may make any number. */
+const ENDED_KEPT = 256;
+
 /** The graph of one run of a pipeline, and the context of the nodes in it. */
 export class PipelineRun implements Context {
   closed = false;
@@ -22,6 +25,7 @@ export class PipelineRun implements Context {
   private readonly sources = new Set<GraphNode>();
   /** The nodes outside `mergeMap`, ended ones too, each with its feeds. */
   private readonly outline = new Map<GraphNode, Set<GraphNode>>();
+  private readonly ended: GraphNode[] = [];
   private readonly runs = new WeakMap<Observable<unknown>, GraphNode>();
   private readonly outlet = new Port();
   private readonly wiring = new Wiring();
@@ -168,6 +172,7 @@ export class PipelineRun implements Context {
     this.nodes.delete(node);
     this.sources.delete(node);
     this.hidden.onClosed(node);
+    if (this.outline.has(node) && this.ended.push(node) > ENDED_KEPT) this.forget(this.ended.shift()!);
     this.onProgress();
   }
 
@@ -192,6 +197,11 @@ export class PipelineRun implements Context {
     const warnings = this.warnings.get(operator) ?? new RejectWarnings(operator);
     this.warnings.set(operator, warnings);
     return warnings;
+  }
+
+  private forget(node: GraphNode): void {
+    this.outline.delete(node);
+    for (const feeds of this.outline.values()) feeds.delete(node);
   }
 }
 
