@@ -4,6 +4,8 @@ export * from './operators/attribution/index.js';
 export * from './operators/joins/index.js';
 export * from './operators/keyed/index.js';
 export * from './operators/nexmark/index.js';
+export * from './operators/text/index.js';
 export * from './operators/time/index.js';
+export * from './operators/weblogs/index.js';
 export * from './operators/windows/index.js';
 export * from './sources/nexmark/index.js';

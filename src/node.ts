@@ -1,2 +1,3 @@
 export * from './sinks/files/index.js';
+export * from './sources/files/index.js';
 export * from './stores/index.js';

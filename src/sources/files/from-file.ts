@@ -1,0 +1,36 @@
+import type { Observable } from 'rxjs';
+import { lineFormat } from '../../text/formats.js';
+import { TEXT_OPTIONS } from '../../text/text-options.js';
+import type { Paths } from './expand-paths.js';
+import { type FileOptions, textSource } from './text-source.js';
+
+/**
+ * Emits the lines of text files, without their line ends, one file after another.
+ *
+ * ```text
+ * file     a LF  b CRLF  LF  c
+ * output  -a-----b-------''--c|
+ * ```
+ *
+ * `paths` is a file, a folder, a glob or a list of those. Gzip and the encoding are known by the content. A line that
+ * cannot be decoded, or is longer than `maxLineLength`, is rejected as `corrupt`; a file that is missing, cut short or
+ * not text fails the stream. Rejects further down the pipe get the file and line that their record came from.
+ *
+ * It keeps one batch of lines. From a checkpoint it resumes at the next line, unless the file has changed.
+ *
+ * @example
+ * ```ts
+ * import { writeFileSync } from 'node:fs';
+ * import { fromFile } from 'rxjs-event-time/node';
+ *
+ * writeFileSync('notes.txt', 'first\r\nsecond');
+ * fromFile('notes.txt').subscribe(console.log);
+ * // first
+ * // second
+ * ```
+ *
+ * @see `fromCsv`, `fromJsonLines`, `splitLines`
+ */
+export function fromFile(paths: Paths, options: FileOptions<string> = {}): Observable<string> {
+  return textSource('fromFile', paths, options, [...TEXT_OPTIONS, 'follow'], lineFormat('fromFile', options));
+}

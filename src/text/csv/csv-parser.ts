@@ -1,0 +1,149 @@
+import { BAD_LINE_MARK } from '../bad-line.js';
+import { LineEnds, Seeker } from '../line-ends.js';
+import type { Parser, ParserOutput, ParserState } from '../parser.js';
+import { findLayout } from './find-layout.js';
+import { extentOf, type Layout } from './layout.js';
+import { PlainRows } from './plain-rows.js';
+import { RowReader } from './row-reader.js';
+import type { CsvSettings } from './settings.js';
+import { type Fault, splitRow } from './split-row.js';
+
+export interface CsvState extends ParserState {
+  readonly layout: Layout | null;
+  /** The text that is held back, from `line` on. */
+  readonly pending: string;
+}
+
+interface Table<T> {
+  readonly layout: Layout;
+  readonly reader: RowReader<T>;
+  readonly plain: PlainRows;
+}
+
+/** Reads one CSV file. It holds text back until the layout is known, and then only while a quote is open. */
+export class CsvParser<T> implements Parser<CsvState> {
+  private line: number;
+  private pending: string;
+  private table: Table<T> | undefined;
+  /** A long sample that comes a line at a time is looked at again only when it has grown by a good part. */
+  private lookAgainAt = 0;
+
+  constructor(
+    private readonly settings: CsvSettings,
+    private readonly output: ParserOutput<T>,
+    state: CsvState | undefined,
+  ) {
+    this.line = state?.line ?? 1;
+    this.pending = state?.pending ?? '';
+    this.table = state?.layout ? this.tableOf(state.layout) : undefined;
+  }
+
+  get held(): number {
+    return this.pending.length;
+  }
+
+  push(text: string): void {
+    const wasOpen = this.table !== undefined && this.pending !== '';
+    this.pending += text;
+    if (!wasOpen || text.includes('"') || this.pending.length > this.settings.maxLineLength) this.read(false);
+  }
+
+  end(): void {
+    this.read(true);
+  }
+
+  snapshot(): CsvState {
+    return { line: this.line, layout: this.table?.layout ?? null, pending: this.pending };
+  }
+
+  private read(atEnd: boolean): void {
+    while (this.table === undefined && this.pending !== '') {
+      if (!atEnd && this.held < this.lookAgainAt) return;
+      const found = findLayout(this.pending, this.line, atEnd, this.settings);
+      this.lookAgainAt = found === 'wait' && this.held > 2048 ? this.held * 1.25 : 0;
+      if (found === 'wait') return;
+      if (typeof found === 'number') this.passOver(found);
+      else this.table = this.tableOf(found);
+    }
+    if (this.table !== undefined) this.pending = this.pending.slice(this.readRows(this.table, this.pending, atEnd));
+  }
+
+  private tableOf(layout: Layout): Table<T> {
+    const reader = new RowReader<T>(layout, this.settings);
+    const isFit = layout.width >= layout.least && layout.width <= (layout.most ?? Infinity);
+    const plain = new PlainRows(layout.delimiter, layout.width, (cells, text, start, end) => {
+      const fault = isFit || extentOf(cells) === 0 ? undefined : reader.checkWidth(cells);
+      if (fault === undefined) this.take(reader, cells, text, start, end);
+      else this.output.reject('corrupt', fault, text.slice(start, end), this.line);
+      this.line++;
+    });
+    return { layout, reader, plain };
+  }
+
+  /** Tells how much of the text it has read. */
+  private readRows({ layout, reader, plain }: Table<T>, text: string, atEnd: boolean): number {
+    const ends = new LineEnds(text);
+    const quotes = new Seeker(text, '"');
+    const badLines = new Seeker(text, BAD_LINE_MARK);
+    let start = 0;
+    while (start < text.length) {
+      const isAbove = this.line < layout.firstLine;
+      if (!isAbove) start = plain.read(text, ends, start, Math.min(quotes.from(start), badLines.from(start)));
+      if (start === text.length) break;
+
+      const row = splitRow(text, start, layout.delimiter, this.settings.maxLineLength, atEnd);
+      if (row === undefined) break;
+      if (!('cells' in row)) {
+        start = this.refuseLine(row, text, ends, start);
+        continue;
+      }
+      if (!isAbove && extentOf(row.cells) > 0) {
+        const message = reader.checkWidth(row.cells);
+        if (message !== undefined) {
+          // A row of several lines that does not fit may be two stray quotes, with good rows between them.
+          start = this.refuseLine({ message }, text, ends, start);
+          continue;
+        }
+        this.take(reader, row.cells, text, start, row.end);
+      }
+      this.line += row.lines;
+      start = ends.after(row.end);
+    }
+    return start;
+  }
+
+  private take(reader: RowReader<T>, cells: string[], text: string, start: number, end: number): void {
+    if (cells[0] === '' && extentOf(cells) === 0) return;
+    let record: T;
+    try {
+      record = reader.read(cells);
+    } catch (error) {
+      if (reader.isHeader(cells)) return;
+      const { message, column } = reader.explain(error, cells);
+      this.output.reject('invalid', message, text.slice(start, end), this.line, column);
+      return;
+    }
+    this.output.value(record, this.line);
+  }
+
+  /** Tells where the next line starts. */
+  private refuseLine(fault: Fault, text: string, ends: LineEnds, start: number): number {
+    const end = ends.from(start);
+    this.output.reject('corrupt', fault.message, fault.text ?? text.slice(start, end), this.line++);
+    return ends.after(end);
+  }
+
+  /** Drops text in which no row was found, and rejects what was faulty in it. */
+  private passOver(length: number): void {
+    const text = this.pending.slice(0, length);
+    const ends = new LineEnds(text);
+    this.pending = this.pending.slice(length);
+    for (let start = 0; start < length; ) {
+      const row = splitRow(text, start, this.settings.delimiter ?? ',', this.settings.maxLineLength, true)!;
+      if ('cells' in row) {
+        this.line += row.lines;
+        start = ends.after(row.end);
+      } else start = this.refuseLine(row, text, ends, start);
+    }
+  }
+}

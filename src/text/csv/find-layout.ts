@@ -1,0 +1,41 @@
+import { LineEnds } from '../line-ends.js';
+import { FormatError } from '../parser.js';
+import { inferLayout } from './infer-layout.js';
+import type { Layout } from './layout.js';
+import { matchLayout } from './match-layout.js';
+import type { CsvSettings } from './settings.js';
+
+const SAMPLE_LINES = 1000;
+const SAMPLE_CHARACTERS = 1_048_576;
+const DELIMITERS = ['\t', ';', ',', '|'];
+/** Excel's way to name the delimiter. */
+const SEP_LINE = /^\ufeff?"?sep=([^"\r\n])"?(?:\r\n?|\n)/i;
+const JSON_START = /^\s*(?:\[\s*)?\{\s*"[^"\r\n]*"\s*:/;
+const MARKUP_START = /^\s*<(?:!doctype html|html|\?xml)/i;
+
+/**
+ * Works out the layout from the text at the top of a file, whose first line is `line`. Gives `'wait'` if it needs more
+ * text, and otherwise, if there is no row to go by, the length of the text that it looked at.
+ */
+export function findLayout(top: string, line: number, atEnd: boolean, settings: CsvSettings): Layout | 'wait' | number {
+  if (JSON_START.test(top)) throw new FormatError('it is JSON, not CSV');
+  if (MARKUP_START.test(top)) throw new FormatError('it is HTML or XML, not CSV');
+
+  // The sample ends at a line that the text alone decides, however much of the text has come.
+  const ends = new LineEnds(top);
+  let length = 0;
+  let lines = 0;
+  for (; length < top.length && length < SAMPLE_CHARACTERS && lines < SAMPLE_LINES; lines++) {
+    length = ends.after(ends.from(length));
+  }
+  const sepLine = SEP_LINE.exec(top);
+  const delimiter = settings.delimiter ?? sepLine?.[1];
+  const sample = {
+    text: top.slice(sepLine?.[0].length ?? 0, length),
+    line: sepLine === null ? line : line + 1,
+    complete: atEnd || lines === SAMPLE_LINES || length >= SAMPLE_CHARACTERS,
+    delimiters: delimiter === undefined ? DELIMITERS : [delimiter],
+  };
+  const layout = settings.columns ? matchLayout(sample, settings.columns, settings) : inferLayout(sample, settings);
+  return layout ?? (sample.complete ? length : 'wait');
+}

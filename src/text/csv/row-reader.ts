@@ -1,0 +1,65 @@
+import { show } from '../../engine/options.js';
+import { type CellReader, cellReader } from './cell-reader.js';
+import { inferredReader } from './infer-type.js';
+import { extentOf, type Layout } from './layout.js';
+import type { CsvSettings } from './settings.js';
+
+/** Makes records from the cells of rows. It generates no code, so a header's text can never become any. */
+export class RowReader<T> {
+  /** After `read` has thrown, the field whose cell was bad. */
+  private current = 0;
+  private readonly names: string[];
+  private readonly places: number[];
+  private readonly readers: (CellReader | undefined)[];
+  /** Has every field as its own, so a copy has its final shape and `__proto__` is a name like any other. */
+  private readonly template: Record<string, unknown>;
+
+  constructor(
+    private readonly layout: Layout,
+    settings: CsvSettings,
+  ) {
+    const { fields } = layout;
+    this.template = Object.fromEntries(fields.map(({ name }) => [name, null]));
+    this.names = fields.map(({ name }) => name);
+    this.places = fields.map(({ index }) => index);
+    this.readers = fields.map(({ inferred, decimal }, at) =>
+      inferred ? inferredReader(inferred, decimal, settings) : cellReader(settings.columns![at]!, decimal, settings),
+    );
+  }
+
+  /** What is wrong with the number of cells, if anything. */
+  checkWidth(cells: readonly string[]): string | undefined {
+    const { least, most, header } = this.layout;
+    if (cells.length >= least && (most === null || extentOf(cells) <= most)) return undefined;
+    const expected = header === null ? 'are expected' : 'are in the header';
+    const count = cells.length < least ? Math.max(least, extentOf(header ?? [])) : most;
+    return `the row has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}, but ${count} ${expected}`;
+  }
+
+  /** Throws where a cell is bad. */
+  read(cells: readonly string[]): T {
+    const { names, places, readers } = this;
+    const record = { ...this.template };
+    for (let field = 0; field < names.length; field++) {
+      const place = places[field]!;
+      const cell = place >= 0 && place < cells.length ? cells[place]! : '';
+      const read = readers[field];
+      this.current = field;
+      record[names[field]!] = read === undefined ? cell : read(cell);
+    }
+    return record as T;
+  }
+
+  /** Puts in words what `read` has just thrown. */
+  explain(error: unknown, cells: readonly string[]): { readonly column: string; readonly message: string } {
+    const place = this.places[this.current]!;
+    const column = this.layout.header?.[place] || this.names[this.current]!;
+    const cause = error instanceof Error ? error.message : show(error);
+    return { column, message: cells[place] ? `${column}: ${cause}` : `${column} is empty` };
+  }
+
+  /** Files that were joined end to end repeat their header. */
+  isHeader(cells: readonly string[]): boolean {
+    return this.layout.header?.every((name, at) => name === cells[at]) ?? false;
+  }
+}

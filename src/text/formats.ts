@@ -1,0 +1,31 @@
+import { checkObject } from '../engine/options.js';
+import { CsvParser, type CsvState } from './csv/csv-parser.js';
+import type { CsvFormat } from './csv/format.js';
+import { csvSettings } from './csv/settings.js';
+import { JsonLinesParser, type JsonLinesState } from './json-lines-parser.js';
+import { LineParser } from './line-parser.js';
+import type { ParserState, TextFormat } from './parser.js';
+import { type TextOptions, textSettings } from './text-options.js';
+
+export function lineFormat(operator: string, options: TextOptions): TextFormat<string, ParserState> {
+  return {
+    settings: textSettings(operator, checkObject(operator, 'options', options)),
+    createParser: (output, state) => new LineParser(output, state),
+  };
+}
+
+export function jsonLinesFormat<T>(operator: string, options: TextOptions): TextFormat<T, JsonLinesState> {
+  return {
+    settings: textSettings(operator, checkObject(operator, 'options', options)),
+    createParser: (output, state) => new JsonLinesParser(output, state),
+  };
+}
+
+export function csvFormat<T>(operator: string, options: CsvFormat): TextFormat<T, CsvState> {
+  const settings = csvSettings(operator, checkObject(operator, 'options', options));
+  return {
+    settings,
+    stateDependsOn: { columns: settings.columns?.map(({ field }) => field).join(', ') ?? 'inferred' },
+    createParser: (output, state) => new CsvParser(settings, output, state),
+  };
+}

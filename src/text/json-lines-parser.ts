@@ -1,0 +1,71 @@
+import { show } from '../engine/options.js';
+import { LineParser } from './line-parser.js';
+import { parseJsonText } from './parse-json.js';
+import { FormatError, type Parser, type ParserOutput, type ParserState } from './parser.js';
+
+/** After this many lines that are nothing like JSON, and no other, the file is of the wrong kind. */
+const PATIENCE = 100;
+
+export interface JsonLinesState extends ParserState {
+  /** How many lines were nothing like JSON, or null once one was. */
+  readonly strangers: number | null;
+}
+
+/** Gives the JSON value on each line that is not blank. */
+export class JsonLinesParser<T> implements Parser<JsonLinesState> {
+  readonly held = 0;
+  private readonly lines: LineParser;
+  private strangers: number | null;
+
+  constructor(
+    private readonly output: ParserOutput<T>,
+    state: JsonLinesState | undefined,
+  ) {
+    this.strangers = state === undefined ? 0 : state.strangers;
+    this.lines = new LineParser(
+      { value: (text, line) => this.read(text, line), reject: (...details) => output.reject(...details) },
+      state,
+    );
+  }
+
+  push(text: string): void {
+    this.lines.push(text);
+  }
+
+  end(): void {
+    if (this.strangers !== null && this.strangers > 1) throw this.wrongKind();
+  }
+
+  snapshot(): JsonLinesState {
+    return { ...this.lines.snapshot(), strangers: this.strangers };
+  }
+
+  private read(text: string, line: number): void {
+    if (text === '') return;
+    let value: T;
+    try {
+      value = parseJsonText(text) as T;
+    } catch (error) {
+      this.refuse(text, line, error as Error);
+      return;
+    }
+    this.strangers = null;
+    this.output.value(value, line);
+  }
+
+  private refuse(text: string, line: number, error: Error): void {
+    const trimmed = text.trim();
+    if (trimmed === '') return;
+    if (this.strangers === 0 && /^(?:\{|\[\s*(?:\{(?:.*\},)?)?)$/.test(trimmed)) {
+      throw new FormatError(`it is one JSON document (line ${line} is ${show(trimmed)}), not one value to a line`);
+    }
+    this.output.reject('corrupt', `the line is not JSON: ${error.message}`, text, line);
+    if (this.strangers === null) return;
+    this.strangers = /^[[{]/.test(trimmed) ? null : this.strangers + 1;
+    if (this.strangers === PATIENCE) throw this.wrongKind();
+  }
+
+  private wrongKind(): FormatError {
+    return new FormatError(`it is not JSON Lines: none of its first ${this.strangers} lines is JSON`);
+  }
+}

@@ -1,0 +1,34 @@
+import type { TextSettings } from './text-options.js';
+
+/** Where a parser sends what it reads, in the order of the lines. */
+export interface ParserOutput<T> {
+  value(value: T, line: number): void;
+  reject(reason: 'corrupt' | 'invalid', message: string, value: unknown, line: number, column?: string): void;
+}
+
+/** Part of a stored format. */
+export interface ParserState {
+  /** The number of the first line that has not been read. */
+  readonly line: number;
+}
+
+/** Reads records from what a `LineDecoder` gives. Where the text is cut, between lines, never changes the output. */
+export interface Parser<S extends ParserState = ParserState> {
+  /** Takes whole lines, each with its line end. */
+  push(text: string): void;
+  end(): void;
+  /** How many characters are held back until more have come. */
+  readonly held: number;
+  snapshot(): S;
+}
+
+/** How to read one kind of text, with its options checked. A source and an operator share each. */
+export interface TextFormat<T, S extends ParserState> {
+  readonly settings: TextSettings;
+  /** The options that a parser's state would make no sense without. */
+  readonly stateDependsOn?: Readonly<Record<string, string>>;
+  createParser(output: ParserOutput<T>, state: S | undefined): Parser<S>;
+}
+
+/** The input as a whole cannot be read. The message is the cause; whoever catches it adds the file or operator. */
+export class FormatError extends Error {}
