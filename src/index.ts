@@ -1,6 +1,7 @@
 export * from './aggregates/index.js';
 export * from './core.js';
 export * from './operators/attribution/index.js';
+export * from './operators/bidlogs/index.js';
 export * from './operators/joins/index.js';
 export * from './operators/keyed/index.js';
 export * from './operators/nexmark/index.js';

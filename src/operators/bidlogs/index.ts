@@ -1,0 +1,10 @@
+export { type BidLog, type BidRequest, Exchange } from '../../models/bidlogs/bid-log.js';
+export { decodeBidLog, encodeBidLog } from '../../models/bidlogs/bid-log-codec.js';
+export { type AppActivity, type DeviceId, type DeviceProfile, OsType } from '../../models/bidlogs/device-profile.js';
+export { decodeDeviceProfile, encodeDeviceProfile } from '../../models/bidlogs/device-profile-codec.js';
+export { type ExchangeStats, exchangeStats } from './exchange-stats.js';
+export { type MergeProfilesOptions, mergeProfiles } from './merge-profiles.js';
+export { parseBidLog } from './parse-bid-log.js';
+export { type PopularAppsOptions, popularApps } from './popular-apps.js';
+export { profileAggregator } from './profile-aggregator.js';
+export { toDeviceProfile } from './to-device-profile.js';
