@@ -5,6 +5,7 @@ export * from './operators/bidlogs/index.js';
 export * from './operators/joins/index.js';
 export * from './operators/keyed/index.js';
 export * from './operators/nexmark/index.js';
+export * from './operators/pageviews/index.js';
 export * from './operators/text/index.js';
 export * from './operators/time/index.js';
 export * from './operators/weblogs/index.js';

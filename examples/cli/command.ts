@@ -15,7 +15,7 @@
  * Every command also takes `--out DIR` and `--help`. The job itself belongs in examples/, free of all this.
  */
 import type { Observable, OperatorFunction } from 'rxjs';
-import type { pipeline } from 'rxjs-event-time';
+import type { PipelineOptions } from 'rxjs-event-time';
 
 export interface Option {
   /** What help calls its value, such as `N`. Without it the option is a switch. */
@@ -43,7 +43,7 @@ export interface Output<T> {
 /** Outputs by the name of their file, without its extension. */
 export type Outputs<R> = { readonly [Name in keyof R]: Output<R[Name]> };
 
-export type JobOptions = Pick<NonNullable<Parameters<typeof pipeline>[1]>, 'checkpoint'>;
+export type JobOptions = Pick<PipelineOptions, 'checkpoint'>;
 
 export interface Invocation<Name extends string> {
   /** The arguments that are not options. Relative paths work: the current folder is where the user ran npm. */

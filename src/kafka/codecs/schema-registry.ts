@@ -1,6 +1,6 @@
 import { checkBoolean, checkInteger, checkKnown, optionError } from '../../engine/options.js';
+import { jsonText } from '../../sinks/files/json-text.js';
 import type { Codec } from './codec.js';
-import { toJsonText } from './json.js';
 import { type ProtobufFunctions, type ProtobufType, protobufCodec } from './protobuf.js';
 import { RegistryClient, type SchemaReference, type SchemaType } from './registry/client.js';
 import { avroFormat, jsonFormat, protobufFormat } from './registry/formats.js';
@@ -45,7 +45,7 @@ const isReference = (each: SchemaReference | undefined): boolean =>
 function schemaText(schemaType: SchemaType, schema: unknown): string {
   // A primitive Avro type may be given by its bare name.
   if (typeof schema === 'string') return schemaType === 'AVRO' && /^\w+$/.test(schema) ? `"${schema}"` : schema;
-  if (schemaType !== 'PROTOBUF' && typeof schema === 'object' && schema !== null) return toJsonText(schema);
+  if (schemaType !== 'PROTOBUF' && typeof schema === 'object' && schema !== null) return jsonText(schema);
   throw optionError(
     NAME,
     'schema',

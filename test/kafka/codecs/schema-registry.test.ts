@@ -2,7 +2,6 @@ import { inspect } from 'node:util';
 import { schemaRegistry } from 'rxjs-event-time/kafka';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { startMockRegistry } from '../../../examples/support/mock-registry.js';
-import { registryContract } from './registry-contract.js';
 import { contextOf, hex, read, record, write } from './support.js';
 
 let mock;
@@ -25,8 +24,6 @@ afterEach(async () => {
 });
 
 describe('schemaRegistry', () => {
-  registryContract(() => mock.url);
-
   it('asks once for each id and subject, and then needs no wait', async () => {
     const codec = avro({ schema: 'int' });
     const context = contextOf();

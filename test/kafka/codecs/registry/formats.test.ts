@@ -1,18 +1,25 @@
 import protobuf from 'protobufjs';
 import { schemaRegistry } from 'rxjs-event-time/kafka';
-import { expect, it } from 'vitest';
-import { contextOf, hex, read, record, write } from './support.js';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { startMockRegistry } from '../../../../examples/support/mock-registry.js';
+import { contextOf, hex, read, record, write } from '../support.js';
 
 const View = record('View', { page: 'string' });
 const NextView = record('View', { page: 'string', seconds: { field: { type: 'long', default: 0 } } });
 
-/** What must hold against the mock and against a real registry alike. */
-export function registryContract(url: () => string) {
-  const registry = () => schemaRegistry(url());
+describe('values framed for a schema registry', () => {
+  let mock;
+  const registry = () => schemaRegistry(mock.url);
+
+  beforeAll(async () => {
+    mock = await startMockRegistry();
+  });
+
+  afterAll(() => mock.close());
 
   it('frames Avro with the id that it registers, and reads it by that id', async () => {
     const bytes = await write(registry().avro({ schema: View }), { page: '/' }, contextOf('framed'));
-    const { id } = await (await fetch(`${url()}/subjects/framed-value/versions/latest`)).json();
+    const { id } = await (await fetch(`${mock.url}/subjects/framed-value/versions/latest`)).json();
     expect(bytes).toEqual(hex(`00 ${id.toString(16).padStart(8, '0')} 02 2f`));
     expect(await read(registry().avro(), bytes)).toStrictEqual({ page: '/' });
   });
@@ -64,4 +71,4 @@ export function registryContract(url: () => string) {
     expect(bytes.subarray(5)).toEqual(hex(`${prefix} 08 07`));
     expect(await read(registry().protobuf(type), bytes)).toEqual({ n: 7 });
   });
-}
+});
