@@ -64,7 +64,8 @@ function simplify(name: string): string {
   return plain.replace(/[^\p{L}\p{M}\p{N}]/gu, '') || plain.trim();
 }
 
-function findNames(cells: readonly string[], columns: readonly Column[]): number[] {
+/** For each column, the place of the cell that has its name, or -1. */
+export function findNames(cells: readonly string[], columns: readonly Column[]): number[] {
   const simple = cells.map(simplify);
   return columns.map(({ names }) => {
     const places = names.flatMap((name) => [cells.indexOf(name), simple.indexOf(simplify(name))]);

@@ -2,6 +2,7 @@ import { show } from '../../engine/options.js';
 import { type CellReader, cellReader } from './cell-reader.js';
 import { inferredReader } from './infer-type.js';
 import { extentOf, type Layout } from './layout.js';
+import { setField } from './set-field.js';
 import type { CsvSettings } from './settings.js';
 
 /** Makes records from the cells of rows. It generates no code, so a header's text can never become any. */
@@ -19,7 +20,8 @@ export class RowReader<T> {
     settings: CsvSettings,
   ) {
     const { fields } = layout;
-    this.template = Object.fromEntries(fields.map(({ name }) => [name, null]));
+    // What JSON.parse makes has room for all its fields in one piece of memory, and so have its copies.
+    this.template = JSON.parse(JSON.stringify(Object.fromEntries(fields.map(({ name }) => [name, null]))));
     this.names = fields.map(({ name }) => name);
     this.places = fields.map(({ index }) => index);
     this.readers = fields.map(({ inferred, decimal }, at) =>
@@ -45,7 +47,7 @@ export class RowReader<T> {
       const cell = place >= 0 && place < cells.length ? cells[place]! : '';
       const read = readers[field];
       this.current = field;
-      record[names[field]!] = read === undefined ? cell : read(cell);
+      setField(record, field, names[field]!, read === undefined ? cell : read(cell));
     }
     return record as T;
   }
