@@ -25,7 +25,6 @@ export interface KeyContext<K, S> {
 }
 
 /** What a callback emits: the values of an array that it returns, or those that it yields, or nothing. */
-// biome-ignore lint/suspicious/noConfusingVoidType: a callback without a return statement must fit
 export type Emitted<O> = readonly O[] | Generator<O, void, undefined> | undefined | void;
 
 export interface ProcessRule<T, K, S, O> {

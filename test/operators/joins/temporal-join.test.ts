@@ -1,0 +1,132 @@
+import fc from 'fast-check';
+import { from, map } from 'rxjs';
+import { temporalJoin } from 'rxjs-event-time';
+import { createHarness } from 'rxjs-event-time/testing';
+import { describe, expect, it } from 'vitest';
+import { describeLifecycle } from '../../support/lifecycle.js';
+import { marbles } from '../../support/marbles.js';
+import {
+  describeTimedProperties,
+  inTimeOrder,
+  interleavings,
+  items,
+  joinable,
+  keyText,
+  side,
+} from '../../support/timed-properties.js';
+
+const sides = { left: side, right: side };
+const join = (options) => createHarness((left$, table$) => left$.pipe(temporalJoin(table$, { ...sides, ...options })));
+const version = (time, value) => ({ key: 'k', time, value });
+const valueOfRow = ({ right }) => (right === null ? null : right.value);
+
+describe('temporalJoin', () => {
+  it('emits an event once the watermark has passed it, with a version of its own time', () => {
+    const [a, b, c] = items('k@5 k@15 k@20');
+    marbles(({ cold, expectObservable }) => {
+      const table$ = cold('---1-----2-3', { 1: version(10, 1), 2: version(20, 2), 3: version(25, 3) });
+      const result = cold('-a---b-c-----|', { a, b, c }).pipe(
+        temporalJoin(table$, { ...sides, type: 'left', maxDelay: 0 }),
+        map(valueOfRow),
+      );
+      expectObservable(result).toBe('-----x---y---z', { x: null, y: 1, z: 2 });
+    });
+  });
+
+  it('gives the same rows whichever input is read first', () => {
+    for (const steps of interleavings(items('k@5 k@15 k@20'), [version(10, 1), version(20, 2)])) {
+      const harness = join({ type: 'left', maxDelay: 0 });
+      for (const [name, item] of steps) (name === 'left' ? harness : harness.right).push(item);
+      harness.complete().right.complete();
+      expect(harness.output.map(valueOfRow)).toEqual([null, 1, 2]);
+    }
+  });
+
+  it('waits no further than the time of the event once the table has completed', () => {
+    const harness = join({ maxDelay: 0 }).push(...items('k@10'));
+    harness.right.push(version(10, 1));
+    expect(harness.read()).toEqual([]);
+    harness.right.complete();
+    expect(harness.read().map(valueOfRow)).toEqual([1]);
+    expect(
+      harness
+        .push(...items('k@10'))
+        .read()
+        .map(valueOfRow),
+    ).toEqual([1]);
+  });
+
+  it('rejects an event without a row as unmatched, and says why', () => {
+    const harness = join({}).push(...items('k@5'), { key: null, time: 6 });
+    harness.complete().right.push(version(10, 1), { key: null, time: 1 }).complete();
+    expect(harness.rejects).toEqual([
+      {
+        reason: 'unmatched',
+        message: 'the table has no row for the key "k" as of 5',
+        value: { key: 'k', time: 5 },
+        operator: 'temporalJoin',
+      },
+      {
+        reason: 'unmatched',
+        message: 'its key is null, and null matches nothing',
+        value: { key: null, time: 6 },
+        operator: 'temporalJoin',
+      },
+    ]);
+  });
+
+  it('keeps one row of a key however many versions pass, and none after a tombstone', () => {
+    const harness = join({ right: { ...side, deleted: (row) => row.value === null } }).advanceTo(1000);
+    for (let time = 0; time < 100; time++) harness.right.push(version(time, time));
+    harness.right.advanceTo(100);
+    expect(harness.stateSize).toBe(1);
+    harness.right.push(version(100, null)).advanceTo(101);
+    expect(harness.stateSize).toBe(0);
+  });
+
+  it('refuses wrong options when it is called', () => {
+    expect(() => temporalJoin([], { ...sides, type: 'full' })).toThrow('type must be one of "inner", "left"');
+    expect(() => temporalJoin([], { ...sides, right: { ...side, deleted: true } })).toThrow('right.deleted must be');
+    expect(() => temporalJoin([], { ...sides, left: { ...side, deleted() {} } })).toThrow(
+      'left.deleted is not an option',
+    );
+    expect(() => temporalJoin(undefined, sides)).toThrow('its first argument must be an Observable');
+  });
+});
+
+const table = from([version(0, 1), version(10, 2)]);
+describeLifecycle('temporalJoin', {
+  operator: temporalJoin(table, { ...sides, maxDelay: 0 }),
+  value: (time) => ({ key: 'k', time }),
+  throwing: (error) =>
+    ['key', 'time', 'deleted'].map((name) =>
+      temporalJoin(table, {
+        left: side,
+        right: {
+          ...side,
+          [name]: () => {
+            throw error;
+          },
+        },
+      }),
+    ),
+});
+
+const deleted = (item) => item.id % 5 === 0;
+const joined = (events, versions) =>
+  inTimeOrder(events).map((left) => {
+    const latest = inTimeOrder(versions).findLast((right) => joinable(left, right) && right.time <= left.time);
+    return { left, right: latest && !deleted(latest) ? latest : null };
+  });
+
+describeTimedProperties('temporalJoin', {
+  parameters: fc.constantFrom('inner', 'left'),
+  twoInputs: true,
+  pipe: (type, clock, left$, table$) =>
+    left$.pipe(temporalJoin(table$, { left: side, right: { ...side, deleted }, type, ...clock })),
+  expected: (type, events, versions) => joined(events, versions).filter(({ right }) => right || type === 'left'),
+  unmatched: (type, events, versions) =>
+    joined(events, versions).flatMap(({ left, right }) => (right || type === 'left' ? [] : [left])),
+  times: [({ left }) => left.time],
+  keptForGood: (_, versions) => new Set(versions.map(keyText)).size,
+});
