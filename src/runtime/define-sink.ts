@@ -42,7 +42,15 @@ export interface SinkSpec<T, E, S> extends NodeSpec {
   /** Its options, besides those of `SinkOptions`. */
   readonly accepts: readonly string[];
   /** `state` is what `prepare` gave for the checkpoint being resumed. */
-  create(run: { state: S | undefined; checkpointed: boolean; context: Context | undefined }): SinkWriter<T, E, S>;
+  create(run: {
+    state: S | undefined;
+    checkpointed: boolean;
+    context: Context | undefined;
+    /** Aborted when the run ends, so that a call under way can give up waiting. */
+    signal: AbortSignal;
+    /** Rejects as `invalid`, from within `write`, a value that `encode` had let through. */
+    reject(message: string, value: T): void;
+  }): SinkWriter<T, E, S>;
 }
 
 /** A sink in a checkpoint. A stored format. */
@@ -62,6 +70,7 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
   private state: S | undefined;
   /** The calls to the writer, in a chain. */
   private calls: Promise<void> = Promise.resolve();
+  private readonly ended = new AbortController();
   private opened = false;
   private finished = false;
   private reported = false;
@@ -75,7 +84,12 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
     const { context } = host;
     this.count = saved?.count ?? 0;
     this.state = saved?.state;
-    this.writer = spec.create({ state: this.state, checkpointed: context?.checkpoints !== undefined, context });
+    const reject = (message: string, value: T): void => {
+      this.count--;
+      host.reject('invalid', message, value);
+    };
+    const checkpointed = context?.checkpoints !== undefined;
+    this.writer = spec.create({ state: this.state, checkpointed, context, signal: this.ended.signal, reject });
     this.call(async () => {
       await this.writer.open?.();
       this.opened = true;
@@ -124,6 +138,7 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
 
   dispose(): void {
     const { writer, host } = this;
+    this.ended.abort();
     const stopped = host.context?.stopping && writer.stop !== undefined;
     const end = async (): Promise<void> => (this.finished ? undefined : stopped ? writer.stop!() : writer.abort());
     const ending = this.calls.then(end, end);

@@ -1,7 +1,7 @@
 import type { ObservableInput } from 'rxjs';
 import type { Host, Logic } from '../engine/logic.js';
 import type { Time } from '../engine/time.js';
-import type { Context, NodeSpec } from './graph/types.js';
+import type { Context, GraphPort, NodeSpec } from './graph/types.js';
 import type { OperatorOptions, WatermarkOptions } from './options.js';
 
 /** One input of an operator. */
@@ -33,6 +33,9 @@ export interface OperatorSpec<I, O, S> extends NodeSpec {
 export interface RuntimeHost<O> extends Host<O> {
   readonly name: string;
   readonly context: Context | undefined;
+  readonly inputs: readonly GraphPort[];
+  /** If its input is idle, has the operators on that input move on to `watermark`. */
+  follow(watermark: number): void;
   /** Calls into the logic from a callback, once it is free. Then moves the clock, wakes sources, and may complete. */
   step(action: () => void): void;
   /** Lets paused sources look again at `isFull`. */

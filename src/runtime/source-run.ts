@@ -125,10 +125,13 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
     return this.reader?.commit?.(this.position as P, checkpointId);
   }
 
+  follow(watermark: number): void {
+    this.reader?.catchUpTo?.(watermark);
+  }
+
   stateSize = (): number => 0;
   isFull = (): boolean => false;
   prepare = (): undefined => undefined;
-  follow(): void {}
   freeze(): void {}
   thaw(): void {}
 
@@ -249,7 +252,8 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
       ambient.origin = origin;
       this.batch = undefined;
     }
-    if (batch.clock && !this.closed) this.publish(batch.clock.watermark, batch.clock.idle, Infinity);
+    if (batch.clock && !this.closed) this.publish(batch.clock.watermark, batch.clock.idle, batch.clock.held);
+    if (!this.closed) this.reader!.delivered?.(position as P);
     if (batch.done) this.complete();
     else if (this.closed) return;
     else if (this.caughtUp) this.timer = setTimeout(() => this.takeTurn(), POLL_MS);

@@ -1,7 +1,6 @@
-import type { RecordLocation } from '../engine/reject.js';
+import type { RecordLocation, Reject } from '../engine/reject.js';
 import type { Time } from '../engine/time.js';
-import type { Clock } from '../engine/watermark.js';
-import type { Context, NodeSpec } from './graph/types.js';
+import type { Context, NodeSpec, Signal } from './graph/types.js';
 import type { OperatorOptions, WatermarkOptions, WatermarkSettings } from './options.js';
 
 /** What every source takes. `time` and `maxDelay` together give a pipeline its clock. */
@@ -41,17 +40,22 @@ export interface SourceReader<T, P = unknown> {
 }
 
 /** A batch from a source that keeps its own clock, as one with partitions does. */
-export interface ClockedBatch<T> extends SourceBatch<T> {
+export interface ClockedBatch<T> extends Omit<SourceBatch<T>, 'rejects'> {
+  readonly rejects?: readonly Omit<Reject, 'operator'>[];
   /** The source's watermark after each value. */
   readonly watermarks?: ArrayLike<number>;
   /** Its clock after the whole batch. */
-  readonly clock?: Clock;
+  readonly clock?: Signal;
 }
 
-export interface RuntimeReader<T, P> extends SourceReader<T, P> {
+export interface RuntimeReader<T, P> extends Omit<SourceReader<T, P>, 'pull'> {
   pull(): ClockedBatch<T> | PromiseLike<ClockedBatch<T>>;
+  /** Every value before `position` has been emitted. */
+  delivered?(position: P): void;
   /** A checkpoint that holds `position` has been stored. */
   commit?(position: P, checkpointId: number): Promise<void>;
+  /** It is idle but holds the clock back, and the inputs beside it have come to `watermark`. */
+  catchUpTo?(watermark: number): void;
 }
 
 export interface OpenContext<P> {

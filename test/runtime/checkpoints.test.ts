@@ -151,6 +151,26 @@ describe('a checkpoint from another pipeline', () => {
   });
 });
 
+describe('where another system commits checkpoints', () => {
+  const committed = (id: number | null) => ({ recover: async () => id });
+
+  it('the one that it committed is loaded, though a newer one is stored', async () => {
+    expect(await loadCheckpoint(await stopped(numbers), [2, 1], committed(1))).toMatchObject({ id: 1 });
+  });
+
+  it('a first checkpoint that it never committed is dropped', async () => {
+    expect(await loadCheckpoint(await stopped(numbers), [1], committed(null))).toBeUndefined();
+  });
+
+  it('a store that is ahead of it or behind it is refused', async () => {
+    const store = await stopped(numbers);
+    await expect(loadCheckpoint(store, [2, 1], committed(null))).rejects.toThrow(/knows of no committed one/);
+    await expect(loadCheckpoint(store, [2, 1], committed(3))).rejects.toThrow(
+      /checkpoint 3, which is not in the store/,
+    );
+  });
+});
+
 describe('a damaged checkpoint', () => {
   it('gives way to the one before, and says so', async () => {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
@@ -170,7 +190,16 @@ describe('a damaged checkpoint', () => {
   it('is an error when output was committed with it', async () => {
     const store = await stopped(numbers);
     damage(newest(store));
-    await expect(loadCheckpoint(store, [2, 1], 2)).rejects.toThrow(/would repeat committed output/);
+    const committed = { recover: async () => 2 };
+    await expect(loadCheckpoint(store, [2, 1], committed)).rejects.toThrow(/would repeat committed output/);
+  });
+
+  it('does no harm when the one before it was the last committed', async () => {
+    const store = await stopped(numbers);
+    damage(newest(store));
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    expect(await loadCheckpoint(store, [2, 1], { recover: async () => 1 })).toMatchObject({ id: 1 });
+    warn.mockRestore();
   });
 
   it('is known by any changed or missing byte', async () => {

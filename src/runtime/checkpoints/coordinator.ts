@@ -31,7 +31,7 @@ export class Coordinator implements Checkpoints {
   constructor(
     private readonly run: PipelineRun,
     private readonly store: CheckpointStore,
-    private readonly everyMs: number,
+    readonly everyMs: number,
     private readonly onError: (error: unknown) => void,
   ) {}
 
@@ -45,21 +45,18 @@ export class Coordinator implements Checkpoints {
       const { run, store } = this;
       await store.open?.();
       this.opened = true;
-      let committedId: number | null | undefined;
-      for (const participant of this.participants) {
-        if (participant.recover) committedId = await participant.recover();
-      }
       const ids = (await store.list()).sort((a, b) => b - a);
-      const loaded = await loadCheckpoint(store, ids, committedId);
+      const loaded = await loadCheckpoint(store, ids, this.recovering);
       if (run.closed) return true;
       if (loaded) run.check(loaded.checkpoint.nodes);
       if (loaded?.checkpoint.finished) {
         this.over = true;
         return false;
       }
-      this.nextId = (ids[0] ?? 0) + 1;
-      this.ids = ids.filter((id) => id <= loaded!.id).reverse();
-      for (const id of ids) if (id > loaded!.id) await store.remove(id);
+      const loadedId = loaded?.id ?? 0;
+      this.nextId = loaded ? ids[0]! + 1 : 1;
+      this.ids = ids.filter((id) => id <= loadedId).reverse();
+      for (const id of ids) if (id > loadedId) await store.remove(id);
       // A first checkpoint before anything is read pins a start such as "the latest offset".
       run.draining = !loaded;
       run.restore(loaded?.checkpoint.nodes);
@@ -77,7 +74,15 @@ export class Coordinator implements Checkpoints {
   async close(): Promise<void> {
     this.cancelTimer?.();
     await this.work.catch(() => {});
-    if (this.opened) await this.store.close?.();
+    try {
+      await Promise.all([...this.participants].map((participant) => participant.close?.()));
+    } finally {
+      if (this.opened) await this.store.close?.();
+    }
+  }
+
+  private get recovering(): Participant | undefined {
+    return [...this.participants].find((participant) => participant.recover);
   }
 
   private inTurn<T>(action: () => Promise<T>): Promise<T> {
@@ -100,7 +105,8 @@ export class Coordinator implements Checkpoints {
     // Nodes that a failure has closed would be saved as if they had ended.
     if (run.closed) return;
     const id = this.nextId++;
-    const bytes = await encodeCheckpoint({ finished: occasion === 'finished', nodes: run.snapshot() });
+    const external = this.recovering?.save?.();
+    const bytes = await encodeCheckpoint({ finished: occasion === 'finished', nodes: run.snapshot(), external });
     await store.write(id, bytes);
     if (run.closed) return;
     for (const participant of this.participants) await participant.commit?.(id);

@@ -6,6 +6,8 @@ export interface Checkpoint {
   /** The pipeline ran to its end. */
   readonly finished: boolean;
   readonly nodes: readonly SavedNode[];
+  /** What it takes to ask another system, such as Kafka, which checkpoint it has committed. */
+  readonly external?: unknown;
 }
 
 /** Thrown for bytes that are not what was written, as against a sound checkpoint that cannot be used. */
@@ -28,7 +30,7 @@ async function checksum(format: number, body: Uint8Array): Promise<string> {
 // Bytes are copied out of their buffer, which for a Node `Buffer` is a pool shared with unrelated data.
 const copy = (bytes: Uint8Array): ArrayBuffer => new Uint8Array(bytes).buffer;
 
-const reducers = {
+export const reducers = {
   // JSON.parse can make a field of this name, and devalue refuses one.
   Entries: (value: unknown) =>
     typeof value === 'object' && value !== null && Object.hasOwn(value, '__proto__') && Object.entries(value),
@@ -37,7 +39,7 @@ const reducers = {
   Duration: (value: unknown) => Duration.isDuration(value) && [value.toObject()],
 };
 
-const revivers = {
+export const revivers = {
   Entries: Object.fromEntries,
   Bytes: ([buffer, wasBuffer]: [ArrayBuffer, boolean]): Bytes =>
     wasBuffer && typeof Buffer === 'function' ? Buffer.from(buffer) : new Uint8Array(buffer),

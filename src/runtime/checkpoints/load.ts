@@ -1,3 +1,4 @@
+import type { Participant } from '../graph/types.js';
 import { warn } from '../rejects.js';
 import { type Checkpoint, DamagedCheckpoint, decodeCheckpoint } from './format.js';
 import type { CheckpointStore } from './store.js';
@@ -7,42 +8,64 @@ export interface Loaded {
   readonly checkpoint: Checkpoint;
 }
 
-/**
- * The checkpoint to resume from, among `ids` (newest first), or undefined for a fresh start.
- *
- * `committedId` is given where output was committed to another system together with a checkpoint's id; null says that
- * none has been. Then no other checkpoint will do: an older one would repeat output, and a newer one would lose it.
- */
-export async function loadCheckpoint(
+/** The first of `ids` that is not damaged. Adds to `damaged` what is wrong with those before it. */
+async function firstSound(
   store: CheckpointStore,
   ids: readonly number[],
-  committedId: number | null | undefined,
+  damaged: string[],
 ): Promise<Loaded | undefined> {
-  // The first checkpoint comes before any output, so it is good whether or not it was committed.
-  if (committedId === null && ids.some((id) => id > 1)) {
-    throw new Error(
-      `pipeline: the store has checkpoint ${ids[0]}, but the sink knows of no committed one, so exactly-once cannot ` +
-        "be kept. Check that the store and the sink's settings belong together, or start afresh with an empty store.",
-    );
-  }
-  if (typeof committedId === 'number' && !ids.includes(committedId)) {
-    throw new Error(
-      `pipeline: output was committed with checkpoint ${committedId}, which is not in the store. Bring back the ` +
-        'store that this pipeline used, or start afresh under another name.',
-    );
-  }
-  const damaged: string[] = [];
-  for (const id of typeof committedId === 'number' ? [committedId] : ids) {
+  for (const id of ids) {
     try {
-      const checkpoint = await decodeCheckpoint(await store.read(id));
-      if (damaged.length > 0) warn(`${damaged.join('; ')}. Resuming from checkpoint ${id}.`);
-      return { id, checkpoint };
+      return { id, checkpoint: await decodeCheckpoint(await store.read(id)) };
     } catch (error) {
       if (!(error instanceof DamagedCheckpoint)) throw error;
       damaged.push(`checkpoint ${id} is damaged (${error.message})`);
     }
   }
-  if (damaged.length === 0) return undefined;
-  const why = typeof committedId === 'number' ? 'an older one would repeat committed output' : 'there is no other';
-  throw new Error(`pipeline: ${damaged.join('; ')}, and ${why}. Restore the store, or start afresh with an empty one.`);
+  return undefined;
+}
+
+function unusable(damaged: readonly string[], why: string): Error {
+  return new Error(
+    `pipeline: ${damaged.join('; ')}, and ${why}. Restore the store, or start afresh with an empty one.`,
+  );
+}
+
+/**
+ * The checkpoint to resume from, among `ids` (newest first), or undefined for a fresh start.
+ *
+ * Where `participant` commits output to another system together with a checkpoint's id, no other checkpoint will do:
+ * an older one would repeat output, and a newer one would lose it.
+ */
+export async function loadCheckpoint(
+  store: CheckpointStore,
+  ids: readonly number[],
+  participant: Participant | undefined,
+): Promise<Loaded | undefined> {
+  const damaged: string[] = [];
+  const newest = await firstSound(store, ids, damaged);
+  if (!newest && damaged.length > 0) throw unusable(damaged, 'there is no other');
+  const committedId = await participant?.recover?.(newest && { id: newest.id, external: newest.checkpoint.external });
+  if (committedId === undefined || committedId === newest?.id) {
+    if (damaged.length > 0) warn(`${damaged.join('; ')}. Resuming from checkpoint ${newest!.id}.`);
+    return newest;
+  }
+  if (committedId === null) {
+    // A second checkpoint is taken only once the first has been committed.
+    if (ids.every((id) => id === 1)) return undefined;
+    throw new Error(
+      `pipeline: the store has checkpoint ${ids[0]}, but the sink knows of no committed one, so exactly-once cannot ` +
+        "be kept. Check that the store and the sink's settings belong together, or start afresh with an empty store.",
+    );
+  }
+  if (!ids.includes(committedId)) {
+    throw new Error(
+      `pipeline: output was committed with checkpoint ${committedId}, which is not in the store. Bring back the ` +
+        'store that this pipeline used, or start afresh with an empty one.',
+    );
+  }
+  const damage: string[] = [];
+  const committed = await firstSound(store, [committedId], damage);
+  if (!committed) throw unusable(damage, 'an older one would repeat committed output');
+  return committed;
 }

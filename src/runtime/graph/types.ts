@@ -103,13 +103,21 @@ export interface Frame {
 
 /** Takes part in checkpoints on behalf of another system. */
 export interface Participant {
-  /** Before loading: the id of the checkpoint that the other system has committed, or null for none. */
-  recover?(): Promise<number | null>;
+  /**
+   * Before loading, and given the newest sound checkpoint with what `save` put in it: the id of the checkpoint that the
+   * other system has committed, null for none, or undefined if any will do. Only one participant may have this.
+   */
+  recover?(newest: { id: number; external: unknown } | undefined): Promise<number | null | undefined>;
+  /** What `recover` needs to know, as plain data. */
+  save?(): unknown;
   /** After the checkpoint has been stored, while everything is still paused. */
   commit?(checkpointId: number): Promise<void>;
+  /** The run is over, and its nodes have cleaned up. */
+  close?(): Promise<void>;
 }
 
 export interface Checkpoints {
+  readonly everyMs: number;
   join(participant: Participant): void;
   /** Resolves once a checkpoint begun after this call is committed. */
   take(): Promise<void>;
