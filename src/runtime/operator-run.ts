@@ -89,7 +89,8 @@ export class OperatorRun<I, O, S> extends NodeRun<O> implements InputOwner<I>, R
   }
 
   connect(): void {
-    for (const input of this.inputs) if (!this.closed) input.connect(this.frame);
+    // The table before the stream, as in `withLatestFrom`: one that is there at once is then never waited for.
+    for (const input of [...this.inputs].reverse()) if (!this.closed) input.connect(this.frame);
   }
 
   save(): SavedOperator<S> {
