@@ -41,7 +41,7 @@ function byValue<T>(name: (value: T) => string, dir: string | undefined): Destin
       const fault = faultOf(path, dir);
       if (fault) throw new RecordError('invalid', `its path ${show(path)} ${fault}`);
       lastName = path;
-      lastPath = join(dir ?? '.', path);
+      lastPath = dir === undefined ? normalize(path) : join(dir, path);
       return lastPath;
     },
   };
