@@ -1,8 +1,12 @@
 // Topic administration for the tests, examples and benchmarks, through the bare client.
 import { createRequire } from 'node:module';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 type Done = (error?: { code: number; message: string } | null, result?: unknown) => void;
-type Admin = Record<'listTopics' | 'createTopic' | 'createPartitions' | 'deleteRecords', (...args: unknown[]) => void>;
+type Admin = Record<
+  'listTopics' | 'createTopic' | 'createPartitions' | 'deleteRecords' | 'listOffsets',
+  (...args: unknown[]) => void
+>;
 type Settings = Record<string, string | number | boolean>;
 
 const TOPIC_ALREADY_EXISTS = 36;
@@ -26,7 +30,22 @@ export async function withAdmin(brokers: string, request: (admin: Admin, done: D
   }
 }
 
-/** Creates a topic, unless it exists. */
+/** A new partition is announced a moment before it is served, and a producer that is too early can lose a batch. */
+export async function untilServed(brokers: string, topic: string, partitions: number): Promise<void> {
+  const ends = Array.from({ length: partitions }, (_, partition) => ({ topic, partition, offset: { timestamp: -1 } }));
+  for (const deadline = Date.now() + 60_000; ; await sleep(20)) {
+    try {
+      const found = await withAdmin(brokers, (admin, done) => admin.listOffsets(ends, { timeout: 5000 }, done));
+      if ((found as { offset: number }[]).some(({ offset }) => offset < 0))
+        throw new Error('a partition has no leader');
+      return;
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+    }
+  }
+}
+
+/** Creates a topic, unless it exists, and waits until it can be written to. */
 export async function createTopic(
   brokers: string,
   topic: string,
@@ -34,7 +53,10 @@ export async function createTopic(
   config: Settings = {},
 ): Promise<void> {
   const description = { topic, num_partitions: partitions, replication_factor: -1, config };
-  await withAdmin(brokers, (admin, done) => admin.createTopic(description, 20_000, done)).catch((error) => {
-    if (error.code !== TOPIC_ALREADY_EXISTS) throw error;
-  });
+  try {
+    await withAdmin(brokers, (admin, done) => admin.createTopic(description, 20_000, done));
+    await untilServed(brokers, topic, partitions);
+  } catch (error) {
+    if ((error as { code?: number }).code !== TOPIC_ALREADY_EXISTS) throw error;
+  }
 }

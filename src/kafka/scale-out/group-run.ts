@@ -1,0 +1,151 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Member, type MemberListener } from '../client/member.js';
+import type { Connection } from '../connection.js';
+import { isOutage } from '../errors.js';
+import { StateTopic } from './state-topic.js';
+import type { Application } from './task.js';
+import { type Job, TaskRunner } from './task-runner.js';
+import { partitionsDiffer } from './task-scope.js';
+
+export interface GroupSettings {
+  readonly connection: Connection;
+  readonly group: string;
+  readonly topics: readonly string[];
+  readonly everyMs: number;
+}
+
+// Neither compaction nor deletion touches the segment being written, so segments are kept small.
+const SEGMENT = { 'segment.bytes': String(64 << 20) };
+const STATE_CONFIG = { ...SEGMENT, 'cleanup.policy': 'compact' };
+const SHUFFLE_CONFIG = { ...SEGMENT, 'cleanup.policy': 'delete', 'retention.ms': '-1', 'retention.bytes': '-1' };
+
+const FINISH_POLL_MS = 250;
+
+/** This process's part in a group: it runs a task for each partition that Kafka gives it. */
+export class GroupRun<T> implements Application, MemberListener {
+  readonly connection: Connection;
+  readonly group: string;
+  readonly everyMs: number;
+  readonly member: Member;
+  readonly state: StateTopic;
+  partitions = 0;
+  private readonly runners = new Map<number, TaskRunner<T>>();
+  /** How many of `runners` have not settled. */
+  private running = 0;
+  private readonly unfinished = new Set<number>();
+  private readonly shuffleTopics = new Map<string, Promise<void>>();
+  private assigned = false;
+  private readonly ending = new AbortController();
+  private failure: { readonly error: unknown } | undefined = undefined;
+
+  constructor(
+    private readonly settings: GroupSettings,
+    private readonly job: Job<T>,
+  ) {
+    this.connection = settings.connection;
+    this.group = settings.group;
+    this.everyMs = settings.everyMs;
+    this.member = new Member(this.connection, this.group, this, this.isEnding);
+    this.state = new StateTopic(this.connection, this.group, `${this.group}-state`);
+  }
+
+  /** Settles once it has left the group: when every member's partitions have finished, on a stop, or on a failure. */
+  async run(): Promise<void> {
+    try {
+      await this.join();
+      await this.untilFinished();
+    } catch (error) {
+      if (!this.isEnding()) this.onError(error);
+    }
+    this.stop();
+    await Promise.allSettled([...this.runners.values()].map((runner) => runner.result));
+    await this.member.close();
+    if (this.failure) throw this.failure.error;
+  }
+
+  stop(): void {
+    this.ending.abort();
+    for (const runner of this.runners.values()) runner.stop();
+  }
+
+  cancel(): void {
+    this.ending.abort();
+    for (const runner of this.runners.values()) runner.cancel();
+  }
+
+  onError(error: unknown): void {
+    this.failure ??= { error };
+    this.cancel();
+  }
+
+  onAssigned(partitions: readonly number[]): void {
+    this.assigned = true;
+    for (const partition of partitions) {
+      if (this.isEnding()) return;
+      const runner = new TaskRunner(this, partition, this.job);
+      this.runners.set(partition, runner);
+      this.running++;
+      runner.result
+        .then(
+          (finished) => finished && this.unfinished.delete(partition),
+          (error) => this.onError(error),
+        )
+        .then(() => this.running--);
+    }
+  }
+
+  async onRevoked(partitions: readonly number[], lost: boolean): Promise<void> {
+    const runners = partitions.flatMap((partition) => this.runners.get(partition) ?? []);
+    for (const runner of runners) runner[lost ? 'cancel' : 'stop']();
+    await Promise.allSettled(runners.map((runner) => runner.result));
+    for (const partition of partitions) this.runners.delete(partition);
+  }
+
+  ensureShuffleTopic(topic: string): Promise<void> {
+    const ready = this.shuffleTopics.get(topic) ?? this.ensureTopic(topic, SHUFFLE_CONFIG);
+    this.shuffleTopics.set(topic, ready);
+    ready.catch(() => this.shuffleTopics.delete(topic));
+    return ready;
+  }
+
+  private readonly isEnding = (): boolean => this.ending.signal.aborted;
+
+  private async join(): Promise<void> {
+    await this.member.connect();
+    const counts = new Map<string, number>();
+    for (const topic of this.settings.topics) counts.set(topic, await this.member.partitionCount(topic));
+    if (new Set(counts.values()).size > 1) throw partitionsDiffer(counts);
+    this.partitions = [...counts.values()][0]!;
+    await this.ensureTopic(this.state.topic, STATE_CONFIG);
+    for (let partition = 0; partition < this.partitions; partition++) this.unfinished.add(partition);
+    // The group shares out the state topic, which has one partition for each task whatever the inputs are.
+    if (!this.isEnding()) this.member.join(this.state.topic);
+  }
+
+  /** A member whose own partitions have finished stays, to take over those of one that fails. */
+  private async untilFinished(): Promise<void> {
+    while (this.unfinished.size > 0) {
+      await sleep(FINISH_POLL_MS, undefined, { signal: this.ending.signal });
+      if (!this.assigned || this.running > 0 || this.unfinished.size === 0) continue;
+      try {
+        for (const partition of await this.state.finishedAmong([...this.unfinished], this.isEnding)) {
+          this.unfinished.delete(partition);
+        }
+      } catch (error) {
+        if (!isOutage(error)) throw error;
+      }
+      // A spare member of a job that never ends would otherwise keep the brokers busy.
+      if (this.runners.size === 0 && this.unfinished.size > 0)
+        await sleep(2000, undefined, { signal: this.ending.signal });
+    }
+  }
+
+  private async ensureTopic(topic: string, config: Readonly<Record<string, string>>): Promise<void> {
+    const count = await this.member.ensureTopic(topic, this.partitions, config);
+    if (count === this.partitions) return;
+    throw new Error(
+      `partitionedPipeline: its inputs have ${this.partitions} partitions, but ${topic} has ${count}. State cannot be ` +
+        'divided anew: start under another group, or delete the internal topics of this one.',
+    );
+  }
+}

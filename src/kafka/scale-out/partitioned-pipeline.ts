@@ -1,0 +1,93 @@
+import { Observable, type ObservableInput } from 'rxjs';
+import { type Duration, durationMs } from '../../engine/duration.js';
+import { checkFunction, checkKnown, optionError } from '../../engine/options.js';
+import { checkRejectHandler, type RejectHandler } from '../../runtime/options.js';
+import type { PipelineStats } from '../../runtime/pipeline/stats.js';
+import { checkName, checkTopics, connectionOf, KAFKA_OPTIONS, type KafkaOptions } from '../connection.js';
+import { GroupRun } from './group-run.js';
+
+export interface PartitionedPipelineOptions extends KafkaOptions {
+  readonly brokers: string | readonly string[];
+  /** The consumer group. Processes with the same one share the work, and the internal topics are named after it. */
+  readonly group: string;
+  /** The input, or several with the same number of partitions. That number is the number of tasks. */
+  readonly topic: string | readonly string[];
+  /** `every` is how often each partition commits, and so how long a shuffle and the output take. `'1s'` by default. */
+  readonly checkpoint?: { readonly every?: Duration };
+  /** Gets the rejects of every step that has no `onReject` of its own. */
+  readonly onReject?: RejectHandler;
+  /** Called about once a second for each partition that this process runs. */
+  readonly onStats?: (stats: PipelineStats, partition: number) => void;
+  /** Aborting it takes a last checkpoint of each partition, leaves the group and completes. */
+  readonly signal?: AbortSignal;
+}
+
+const NAME = 'partitionedPipeline';
+
+/**
+ * Runs the pipe that `build` returns once for each partition that Kafka gives this process, each as a `pipeline()` with
+ * its checkpoints in Kafka. More processes with the same `group` share the partitions, and state moves with them.
+ *
+ * ```
+ * process A   0 1 2 3 4 5 ---- 0 1 2 ------------ 0 1 2 3 4 5
+ * process B             joins  3 4 5 ------ dies
+ * ```
+ *
+ * Inside it, `fromKafka` reads only that partition, `repartition` brings keys together, and `toKafka` is exactly-once.
+ * `build` is called again whenever a partition comes back, or returns to its last checkpoint. It emits what the pipes
+ * of this process emit, and completes when those of every partition, in every process, have completed.
+ *
+ * It keeps each partition's last checkpoint in the compacted topic `<group>-state`.
+ *
+ * @example
+ * ```ts no-run
+ * import { agg, tumblingWindow, windowRows } from 'rxjs-event-time';
+ * import { fromKafka, partitionedPipeline, toKafka } from 'rxjs-event-time/kafka';
+ *
+ * partitionedPipeline(
+ *   () =>
+ *     fromKafka({ topic: 'clicks', maxDelay: '5s', idleAfter: '30s' }).pipe(
+ *       tumblingWindow({ time: (click) => click.timestamp, size: '1m', key: (click) => click.key, aggregate: agg.count() }),
+ *       windowRows(),
+ *       toKafka({ topic: 'clicks-per-minute', key: (row) => row.key }),
+ *     ),
+ *   { brokers: 'localhost:9092', group: 'click-counter', topic: 'clicks' },
+ * ).subscribe();
+ * ```
+ *
+ * @see {@link repartition}, {@link fromKafka}, {@link toKafka}
+ */
+export function partitionedPipeline<T>(
+  build: (partition: number) => ObservableInput<T>,
+  options: PartitionedPipelineOptions,
+): Observable<T> {
+  checkFunction(NAME, 'build', build);
+  checkKnown(NAME, options, [...KAFKA_OPTIONS, 'group', 'topic', 'checkpoint', 'onReject', 'onStats', 'signal']);
+  const { checkpoint = {}, onReject, onStats, signal } = options;
+  checkKnown(NAME, checkpoint, ['every'], 'checkpoint.');
+  checkRejectHandler(NAME, onReject);
+  if (onStats !== undefined) checkFunction(NAME, 'onStats', onStats);
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
+    throw optionError(NAME, 'signal', 'an AbortSignal', signal);
+  }
+  const settings = {
+    connection: connectionOf(NAME, options),
+    group: checkName(NAME, 'group', options.group),
+    topics: checkTopics(NAME, 'topic', options.topic),
+    everyMs: durationMs(NAME, 'checkpoint.every', checkpoint.every ?? '1s', 'positive'),
+  };
+  return new Observable<T>((subscriber) => {
+    if (signal?.aborted) return subscriber.complete();
+    const run = new GroupRun(settings, { build, emit: (value) => subscriber.next(value), onReject, onStats });
+    const stop = (): void => run.stop();
+    signal?.addEventListener('abort', stop);
+    run.run().then(
+      () => subscriber.complete(),
+      (error) => subscriber.error(error),
+    );
+    return () => {
+      signal?.removeEventListener('abort', stop);
+      run.cancel();
+    };
+  });
+}

@@ -1,0 +1,89 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ObservableInput } from 'rxjs';
+import { ambient } from '../../runtime/graph/ambient.js';
+import type { RejectHandler } from '../../runtime/options.js';
+import { pipeline } from '../../runtime/pipeline/pipeline.js';
+import type { PipelineStats } from '../../runtime/pipeline/stats.js';
+import { warn } from '../../runtime/rejects.js';
+import { KafkaError } from '../errors.js';
+import { type Application, Task } from './task.js';
+
+/** Long enough for a member that has been put out of its group to learn so, before it fences the new owner. */
+const RESTART_MS = 1000;
+
+export interface Job<T> {
+  build(partition: number): ObservableInput<T>;
+  emit(value: T): void;
+  readonly onReject: RejectHandler | undefined;
+  readonly onStats: ((stats: PipelineStats, partition: number) => void) | undefined;
+}
+
+/** Runs one partition while this member has it, and starts it again from its checkpoint if Kafka ends a transaction. */
+export class TaskRunner<T> {
+  /** True if the partition ran to its end, false if it was stopped or cancelled. Settles once all is let go. */
+  readonly result: Promise<boolean>;
+  private readonly stopping = new AbortController();
+  private readonly cancelling = new AbortController();
+
+  constructor(
+    private readonly application: Application,
+    private readonly partition: number,
+    private readonly job: Job<T>,
+  ) {
+    this.result = this.run();
+  }
+
+  /** Takes a last checkpoint, for the next owner. */
+  stop(): void {
+    this.stopping.abort();
+  }
+
+  /** Drops all that has happened since the last checkpoint. */
+  cancel(): void {
+    this.cancelling.abort();
+    this.stopping.abort();
+  }
+
+  private async run(): Promise<boolean> {
+    const { signal } = this.stopping;
+    while (!signal.aborted) {
+      const task = new Task(this.application, this.partition, () => this.cancelling.signal.aborted);
+      try {
+        return (await this.runOnce(task)) && (await task.recordEnd());
+      } catch (error) {
+        if (!(error instanceof KafkaError) || error.remedy === 'none') throw error;
+        warn(`${error.message}. Partition ${this.partition} goes back to its last checkpoint.`);
+      } finally {
+        await task.producer.close();
+      }
+      await sleep(RESTART_MS, undefined, { signal }).catch(() => {});
+    }
+    return false;
+  }
+
+  /** Resolves to false if it was cancelled. */
+  private runOnce(task: Task): Promise<boolean> {
+    const { partition, job } = this;
+    const { onReject, onStats } = job;
+    const { signal: cancelled } = this.cancelling;
+    const build = (): ObservableInput<T> => {
+      task.attach(ambient.frame!.context!);
+      return job.build(partition);
+    };
+    return new Promise((resolve, reject) => {
+      const subscription = pipeline(build, {
+        onReject,
+        onStats: onStats && ((stats) => onStats(stats, partition)),
+        checkpoint: { store: task, every: this.application.everyMs },
+        signal: this.stopping.signal,
+      }).subscribe({ next: job.emit, error: reject, complete: () => resolve(true) });
+      const cancel = (): void => {
+        subscription.unsubscribe();
+        task.closed.then(() => resolve(false));
+      };
+      if (cancelled.aborted) cancel();
+      cancelled.addEventListener('abort', cancel);
+      subscription.add(() => cancelled.removeEventListener('abort', cancel));
+    });
+  }
+}

@@ -1,0 +1,2 @@
+export type { ToKafkaOptions } from './options.js';
+export { toKafka } from './to-kafka.js';

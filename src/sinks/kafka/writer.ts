@@ -1,0 +1,74 @@
+import { RecordError } from '../../engine/reject.js';
+import { Producer } from '../../kafka/client/producer.js';
+import type { OutgoingRecord } from '../../kafka/client/types.js';
+import type { Connection } from '../../kafka/connection.js';
+import { CODE, hasCode } from '../../kafka/errors.js';
+import type { Commits } from '../../kafka/transactions/commits.js';
+import type { SinkWriter } from '../../runtime/define-sink.js';
+import type { ToKafkaOptions } from './options.js';
+import { RecordEncoder } from './record-encoder.js';
+
+/** A value and its record. One that came before the codecs were ready has none yet. */
+export interface Pending<T> {
+  readonly input: T;
+  readonly record: OutgoingRecord | undefined;
+}
+
+/** One writing of `toKafka`: into the pipeline's transaction if there is `commits`, else with a producer of its own. */
+export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined> {
+  private readonly encoder: RecordEncoder<T, V, K>;
+  private producer: Producer | undefined = undefined;
+  private ready = false;
+
+  constructor(
+    private readonly options: ToKafkaOptions<T, V, K>,
+    private readonly connection: Connection,
+    private readonly commits: Commits | undefined,
+    private readonly signal: AbortSignal,
+    private readonly reject: (message: string, value: T) => void,
+  ) {
+    this.encoder = new RecordEncoder(options, signal);
+  }
+
+  async open(): Promise<void> {
+    this.producer = this.commits ? this.commits.producer : new Producer(this.connection, () => this.signal.aborted);
+    if (!this.producer) {
+      throw new Error(
+        'toKafka was subscribed after the pipeline had started, too late to settle the last transaction. Subscribe ' +
+          'it from the start (with merge rather than concat), or set exactlyOnce: false.',
+      );
+    }
+    if (!this.commits) await this.producer.connect();
+    await this.producer.untilServed(this.options.topic);
+    for (let waiting = this.encoder.prepare(); waiting; waiting = this.encoder.prepare()) await waiting;
+    this.ready = true;
+  }
+
+  encode(input: T): Pending<T> {
+    return { input, record: this.ready ? this.encoder.encode(input) : undefined };
+  }
+
+  /** The next batch gathers while this one is on its way, so batches grow with the load. */
+  async write(items: Pending<T>[]): Promise<void> {
+    const producer = this.producer!;
+    for (const { input, record } of items) {
+      try {
+        producer.send(record ?? this.encoder.encode(input));
+      } catch (error) {
+        if (error instanceof RecordError) this.reject(error.message, input);
+        else if (hasCode(error, CODE.messageTooLarge))
+          this.reject("it is larger than config['message.max.bytes']", input);
+        else throw error;
+      }
+    }
+    await producer.flush();
+  }
+
+  finish(): Promise<void> {
+    return this.abort();
+  }
+
+  async abort(): Promise<void> {
+    if (!this.commits) await this.producer?.close();
+  }
+}

@@ -1,0 +1,2 @@
+export { fromKafka } from './from-kafka.js';
+export type { FromKafkaOptions, KafkaMessage } from './options.js';
