@@ -1,8 +1,7 @@
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
-import { KeyMap } from '../../engine/key-map.js';
 import type { Host, Logic } from '../../engine/logic.js';
-import { ownKey } from '../../engine/own-key.js';
 import type { RecordLocation } from '../../engine/reject.js';
+import { SlotMap } from '../../engine/slot-map.js';
 import { showTime } from '../../engine/time.js';
 import { TimeQueue } from '../../engine/time-queue.js';
 import { LEFT, RIGHT, unmatchedMessage } from './join.js';
@@ -60,7 +59,13 @@ interface WaitingVersion<R> {
  * A key is looked up once, on arrival; its slot lives for as long as it has a row or a queue points to it.
  */
 export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot<L, R>> {
-  private readonly slots = new KeyMap<Key, Slot<R>>();
+  private readonly slots = new SlotMap<Slot<R>>((key) => ({
+    key,
+    row: undefined,
+    rowTime: -Infinity,
+    uses: 0,
+    expiring: false,
+  }));
   private readonly events = new TimeQueue<WaitingEvent<L, R>>();
   private readonly versions = new TimeQueue<WaitingVersion<R>>();
   private readonly expiries = new TimeQueue<Slot<R>>();
@@ -209,16 +214,12 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot<L, R>> {
   }
 
   private acquire(key: Key): Slot<R> {
-    let slot = this.slots.get(key);
-    if (slot === undefined) {
-      slot = { key: ownKey(key), row: undefined, rowTime: -Infinity, uses: 0, expiring: false };
-      this.slots.set(key, slot);
-    }
+    const slot = this.slots.obtain(key);
     slot.uses++;
     return slot;
   }
 
   private letGo(slot: Slot<R>): void {
-    if (--slot.uses === 0 && slot.rowTime === -Infinity) this.slots.delete(slot.key);
+    if (--slot.uses === 0 && slot.rowTime === -Infinity) this.slots.delete(slot);
   }
 }

@@ -1,7 +1,6 @@
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
-import { KeyMap } from '../../engine/key-map.js';
 import type { Host, Logic } from '../../engine/logic.js';
-import { ownKey } from '../../engine/own-key.js';
+import { SlotMap } from '../../engine/slot-map.js';
 import { TimeIndex } from '../../engine/time-index.js';
 import { TimeQueue } from '../../engine/time-queue.js';
 import { type JoinType, LEFT, RIGHT } from './join.js';
@@ -56,7 +55,7 @@ interface Side {
  * queue is also the first of its index.
  */
 export class IntervalLogic<L, R> implements Logic<L | R, IntervalSnapshot> {
-  private readonly slots = new KeyMap<Key, Slot>();
+  private readonly slots = new SlotMap<Slot>((key) => ({ key, indexes: [undefined, undefined] }));
   private readonly left: Side;
   private readonly right: Side;
 
@@ -79,15 +78,10 @@ export class IntervalLogic<L, R> implements Logic<L | R, IntervalSnapshot> {
     const matchable = !hasNull(key);
     // In an outer join it waits its turn, or a side that runs ahead would put the output far out of order.
     if (!matchable && !side.outer) return;
-    const known = this.slots.get(key);
-    const entry = { time, value, slot: known ?? newSlot(key), matched: false };
-    if (matchable) known?.indexes[other.input]?.scan(entry, side.low, side.high, side.pair);
-    if (other.ended || this.host.watermark - time > side.high) {
-      if (side.outer && !entry.matched) this.emit(input, value, null);
-      return;
-    }
-    if (!known) this.slots.set(key, entry.slot);
-    this.keep(side, entry);
+    const entry = { time, value, slot: this.slots.obtain(key), matched: false };
+    if (matchable) entry.slot.indexes[other.input]?.scan(entry, side.low, side.high, side.pair);
+    if (other.ended || this.host.watermark - time > side.high) this.retire(side, entry);
+    else this.keep(side, entry);
   }
 
   onWatermark(watermark: number): void {
@@ -138,9 +132,7 @@ export class IntervalLogic<L, R> implements Logic<L | R, IntervalSnapshot> {
   private restore(side: Side, { events, ended }: SideSnapshot): void {
     side.ended = ended;
     for (const { time, key, value, matched } of events) {
-      const slot = this.slots.get(key) ?? newSlot(key);
-      this.slots.set(key, slot);
-      this.keep(side, { time, value, slot, matched });
+      this.keep(side, { time, value, slot: this.slots.obtain(key), matched });
     }
   }
 
@@ -153,24 +145,23 @@ export class IntervalLogic<L, R> implements Logic<L | R, IntervalSnapshot> {
   }
 
   private dropFirst(side: Side): void {
-    const { slot, value, matched } = side.kept.shift();
-    const { indexes } = slot;
+    const entry = side.kept.shift();
+    const { indexes } = entry.slot;
     const index = indexes[side.input]!;
     index.shift();
-    if (index.isEmpty) {
-      indexes[side.input] = undefined;
-      if (!indexes[LEFT] && !indexes[RIGHT]) this.slots.delete(slot.key);
-    }
+    if (index.isEmpty) indexes[side.input] = undefined;
+    this.retire(side, entry);
+  }
+
+  /** An event that is in no index has met all the partners that it will. */
+  private retire(side: Side, { slot, value, matched }: Entry): void {
+    if (!slot.indexes[LEFT] && !slot.indexes[RIGHT]) this.slots.delete(slot);
     if (side.outer && !matched) this.emit(side.input, value, null);
   }
 
   private emit(input: number, own: unknown, partner: unknown): void {
     this.host.emit(input === LEFT ? { left: own, right: partner } : { left: partner, right: own });
   }
-}
-
-function newSlot(key: Key): Slot {
-  return { key: ownKey(key), indexes: [undefined, undefined] };
 }
 
 function snapshotOf({ kept, ended }: Side): SideSnapshot {

@@ -1,7 +1,6 @@
 import { type Key, normalizeKey } from '../../engine/key.js';
-import { KeyMap } from '../../engine/key-map.js';
 import type { Host, Logic } from '../../engine/logic.js';
-import { ownKey } from '../../engine/own-key.js';
+import { SlotMap } from '../../engine/slot-map.js';
 import { TimeQueue } from '../../engine/time-queue.js';
 
 export interface DedupRule<T> {
@@ -25,7 +24,7 @@ interface Slot {
 
 /** Puts events in time order and drops those that follow another of their key within the span. */
 export class DedupLogic<T> implements Logic<T, DedupSnapshot<T>> {
-  private readonly slots = new KeyMap<Key, Slot>();
+  private readonly slots = new SlotMap<Slot>((key) => ({ key, last: -Infinity, waiting: 0 }));
   private readonly waiting = new TimeQueue<{ readonly slot: Slot; readonly value: T }>();
   private readonly expiries = new TimeQueue<Slot>();
 
@@ -34,7 +33,7 @@ export class DedupLogic<T> implements Logic<T, DedupSnapshot<T>> {
     private readonly host: Host<T>,
     snapshot?: DedupSnapshot<T>,
   ) {
-    for (const { time, key } of snapshot?.last ?? []) this.startSpan(this.slotOf(key), time);
+    for (const { time, key } of snapshot?.last ?? []) this.startSpan(this.slots.obtain(key), time);
     for (const { time, key, value } of snapshot?.waiting ?? []) this.enqueue(time, key, value);
   }
 
@@ -66,17 +65,8 @@ export class DedupLogic<T> implements Logic<T, DedupSnapshot<T>> {
     };
   }
 
-  private slotOf(key: Key): Slot {
-    let slot = this.slots.get(key);
-    if (slot === undefined) {
-      slot = { key: ownKey(key), last: -Infinity, waiting: 0 };
-      this.slots.set(key, slot);
-    }
-    return slot;
-  }
-
   private enqueue(time: number, key: Key, value: T): void {
-    const slot = this.slotOf(key);
+    const slot = this.slots.obtain(key);
     slot.waiting++;
     this.waiting.push(time, { slot, value });
   }
@@ -103,7 +93,7 @@ export class DedupLogic<T> implements Logic<T, DedupSnapshot<T>> {
       const slot = expiries.shift();
       if (watermark - slot.last <= rule.spanMs) expiries.push(slot.last, slot);
       else if (slot.waiting > 0) slot.last = -Infinity;
-      else this.slots.delete(slot.key);
+      else this.slots.delete(slot);
     }
   }
 }
