@@ -3,7 +3,6 @@ import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { TimeQueue } from '../../engine/time-queue.js';
 import type { NexmarkAuction, NexmarkEvent, NexmarkPerson } from '../../models/nexmark/events.js';
-import { rejectIfLate } from './query.js';
 import { WaitingRoom } from './waiting-room.js';
 
 /** An auction's id, with who sells it and where. */
@@ -44,17 +43,14 @@ export class LocalItemsLogic implements Logic<NexmarkEvent, LocalItemsSnapshot> 
     for (const seller of snapshot?.sellers ?? []) this.keep(seller);
   }
 
-  isLate(): boolean {
-    return false;
+  isLate(_timeMs: number, event: NexmarkEvent): boolean {
+    return this.reads(event);
   }
 
-  onValue(event: NexmarkEvent, timeMs: number): void {
-    const { host, rules } = this;
-    if (event.type === 'auction') {
-      if (event.category === rules.category && !rejectIfLate(host, event, timeMs)) this.onAuction(event);
-    } else if (event.type === 'person') {
-      if (rules.states.has(event.state.toUpperCase()) && !rejectIfLate(host, event, timeMs)) this.onSeller(event);
-    }
+  onValue(event: NexmarkEvent): void {
+    if (!this.reads(event)) return;
+    if (event.type === 'auction') this.onAuction(event);
+    else this.onSeller(event);
   }
 
   onWatermark(watermark: number): void {
@@ -74,6 +70,11 @@ export class LocalItemsLogic implements Logic<NexmarkEvent, LocalItemsSnapshot> 
 
   snapshot(): LocalItemsSnapshot {
     return { sellers: [...this.sellers.values()], waiting: this.waiting.snapshot() };
+  }
+
+  private reads(event: NexmarkEvent): event is NexmarkAuction | NexmarkPerson {
+    if (event.type === 'auction') return event.category === this.rules.category;
+    return event.type === 'person' && this.rules.states.has(event.state.toUpperCase());
   }
 
   private onAuction({ id, dateTime, seller: sellerId }: NexmarkAuction): void {

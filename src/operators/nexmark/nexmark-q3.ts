@@ -57,6 +57,7 @@ export function nexmarkQ3(options: NexmarkQ3Options = {}): OperatorFunction<Nexm
     options,
     accepts: ['states', 'category', 'ttl'],
     inputs: [{ time: eventTime }],
+    emitsAtOnce: true,
     settings: { states: [...rules.states].sort().join(), category, ttl: String(rules.ttlMs) },
     create: (host, snapshot) => new LocalItemsLogic(host, rules, snapshot),
   });

@@ -1,6 +1,4 @@
 import type { OperatorFunction } from 'rxjs';
-import type { Host } from '../../engine/logic.js';
-import { showTime } from '../../engine/time.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import { checkOptions, type OperatorOptions, WATERMARK_OPTIONS, type WatermarkOptions } from '../../runtime/options.js';
@@ -41,11 +39,4 @@ export function selectEvents<E extends NexmarkEvent>(
       snapshot: () => undefined,
     }),
   });
-}
-
-/** For a logic that is given every event, and so decides for itself which can be late. True if it was rejected. */
-export function rejectIfLate(host: Host<never>, event: NexmarkEvent, timeMs: number): boolean {
-  if (timeMs >= host.watermark) return false;
-  host.reject('late', `its time ${showTime(timeMs)} is behind the watermark ${showTime(host.watermark)}`, event);
-  return true;
 }

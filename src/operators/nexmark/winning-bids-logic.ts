@@ -3,7 +3,6 @@ import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { TimeQueue } from '../../engine/time-queue.js';
 import type { NexmarkAuction, NexmarkBid, NexmarkEvent } from '../../models/nexmark/events.js';
-import { rejectIfLate } from './query.js';
 import { WaitingRoom } from './waiting-room.js';
 
 /** An auction that has closed, and the bid that won it. */
@@ -51,17 +50,16 @@ export class WinningBidsLogic implements Logic<NexmarkEvent, WinningBidsSnapshot
     for (const open of snapshot?.open ?? []) this.keep(open);
   }
 
-  isLate(): boolean {
-    return false;
+  isLate(_timeMs: number, event: NexmarkEvent): boolean {
+    return event.type !== 'person';
   }
 
-  onValue(event: NexmarkEvent, timeMs: number): void {
+  onValue(event: NexmarkEvent): void {
     if (event.type === 'bid') {
-      if (rejectIfLate(this.host, event, timeMs)) return;
       const open = this.open.get(event.auction);
       if (open === undefined) this.waiting.add(event.auction, event);
       else this.offer(open, event);
-    } else if (event.type === 'auction' && !rejectIfLate(this.host, event, timeMs)) this.onAuction(event);
+    } else if (event.type === 'auction') this.onAuction(event);
   }
 
   onWatermark(watermark: number): void {
