@@ -1,0 +1,76 @@
+import type { Observable } from 'rxjs';
+import { checkObject, optionError } from '../../engine/options.js';
+import { defineSource } from '../../runtime/define-source.js';
+import type { SourceOptions } from '../../runtime/source-spec.js';
+import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
+import { CSV_OPTIONS, csvSettings } from '../../text/csv/settings.js';
+import { checkPaths, expandPaths, type Paths } from '../files/expand-paths.js';
+import type { Selection } from './fields.js';
+import { type ParquetPosition, ParquetReader } from './parquet-reader.js';
+
+export interface FromParquetOptions<T> extends SourceOptions<T> {
+  /** The columns to read. All of them by default. */
+  readonly columns?: readonly string[];
+  /** The IANA zone of dates, and of timestamps that name none. The default is UTC. */
+  readonly zone?: string;
+}
+
+type AnyFormat = Omit<CsvFormat, 'columns'> & { readonly columns?: CsvColumns | readonly string[] };
+
+function selectionOf(options: AnyFormat): Selection {
+  const { columns, zone } = checkObject('fromParquet', 'options', options);
+  const names: readonly string[] | undefined = Array.isArray(columns) ? [...columns] : undefined;
+  if (names && (names.length === 0 || !names.every((name) => typeof name === 'string'))) {
+    throw optionError('fromParquet', 'columns', 'a list of one or more names, or fields with their types', columns);
+  }
+  const format = csvSettings('fromParquet', { ...options, columns: names ? undefined : (columns as CsvColumns) });
+  return { names, format, hasZone: zone !== undefined };
+}
+
+/**
+ * Emits the rows of Parquet files as objects, in order.
+ *
+ * ```text
+ * file    [a b c] [d e]        two row groups
+ * output  -(abc)--(de)-|
+ * ```
+ *
+ * A date or timestamp is epoch ms. An integer is a number, or a bigint beyond 2^53. Lists, structs and maps are
+ * arrays and objects, and a missing value is null.
+ *
+ * `columns` names those to read; the others are not even fetched. It may instead give each field a type, as for
+ * `fromCsv`, whose formats work here too: then a row that does not fit is rejected, with its number as `line`. A
+ * missing column, and a file that is cut short or is not Parquet, are errors that name the file.
+ *
+ * It keeps the chosen columns of one row group. With checkpoints it resumes at the next row.
+ *
+ * @example
+ * ```ts
+ * import { lastValueFrom, of } from 'rxjs';
+ * import { fromParquet, toParquet } from 'rxjs-event-time/node';
+ *
+ * await lastValueFrom(of({ at: new Date(5000), page: 'home', seconds: 4 }).pipe(toParquet('views.parquet')));
+ * fromParquet('views.parquet', { columns: { at: 'time', page: 'string' } }).subscribe(console.log);
+ * ```
+ * ```text
+ * { at: 5000, page: 'home' }
+ * ```
+ *
+ * @see {@link toParquet}
+ */
+export function fromParquet<const C extends CsvColumns>(
+  paths: Paths,
+  options: CsvFormat<C> & { readonly columns: C } & SourceOptions<CsvRow<C>>,
+): Observable<CsvRow<C>>;
+/** Emits the rows of Parquet files with the types that the files give them. `T` is taken on trust. */
+export function fromParquet<T = Record<string, unknown>>(paths: Paths, options?: FromParquetOptions<T>): Observable<T>;
+export function fromParquet<T>(paths: Paths, options: AnyFormat & SourceOptions<T> = {}): Observable<T> {
+  const list = checkPaths('fromParquet', paths);
+  const selection = selectionOf(options);
+  return defineSource<T, ParquetPosition>({
+    name: 'fromParquet',
+    options,
+    accepts: selection.format.columns ? CSV_OPTIONS : ['columns', 'zone'],
+    open: async () => new ParquetReader<T>(await expandPaths('fromParquet', list), selection),
+  });
+}

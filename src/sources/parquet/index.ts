@@ -1,0 +1,1 @@
+export { type FromParquetOptions, fromParquet } from './from-parquet.js';

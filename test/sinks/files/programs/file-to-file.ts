@@ -1,0 +1,40 @@
+// Reads views.csv.gz and writes three kinds of output. Given a record number and a delay, kills itself there.
+import { map, merge, tap } from 'rxjs';
+import { agg, pipeline, tumblingWindow, windowRows } from 'rxjs-event-time';
+import { fileCheckpoints, fromCsv, toCsv, toFile, toJsonLines } from 'rxjs-event-time/node';
+
+const [killAt = Infinity, delayMs = 0, lastRecord = Infinity] = process.argv.slice(2).map(Number);
+const die = () => process.kill(process.pid, 'SIGKILL');
+let isDoomed = false;
+
+function watch({ n }: { n: number }) {
+  if (n === lastRecord) die();
+  if (n < killAt || isDoomed) return;
+  isDoomed = true;
+  if (delayMs === 0) die();
+  else setTimeout(die, delayMs);
+}
+
+pipeline(
+  () => {
+    const views$ = fromCsv('../views.csv.gz', {
+      columns: { n: 'integer', at: 'integer', page: 'string' },
+      time: (view) => view.at,
+      maxDelay: 50,
+    });
+    return merge(
+      views$.pipe(
+        tap(watch),
+        map(({ n }) => n),
+        toFile('out/numbers.txt'),
+      ),
+      views$.pipe(toJsonLines((view) => `${Math.floor(view.at / 20_000)}/${view.page}.jsonl.gz`, { dir: 'out' })),
+      views$.pipe(
+        tumblingWindow({ time: (view) => view.at, size: 100, key: (view) => view.page, aggregate: agg.count() }),
+        windowRows(),
+        toCsv('out/counts.csv'),
+      ),
+    );
+  },
+  { checkpoint: { store: fileCheckpoints('state'), every: 4 } },
+).subscribe();
