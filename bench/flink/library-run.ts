@@ -1,0 +1,39 @@
+// This library's side of the comparison. It takes the same arguments as Main.java, and writes the same report.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { lastValueFrom, type Observable, toArray } from 'rxjs';
+import { fromArray, type NexmarkEvent, parseNexmarkEvent } from 'rxjs-event-time';
+import { fromFile } from 'rxjs-event-time/node';
+import { type Answer, answerOf, libraryQuery, MAX_DELAY_MS, type QueryName } from '../support/nexmark-queries.js';
+import type { Mode, Report, Times } from './report.js';
+
+/** Read as Meter.java reads it. */
+function peakBytes(): number | null {
+  if (!existsSync('/proc/self/status')) return null;
+  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))![1]);
+}
+
+const [query, mode, eventsPath, reportPath, runCount] = process.argv.slice(2) as [
+  QueryName,
+  Mode,
+  string,
+  string,
+  string,
+];
+
+let events$: Observable<NexmarkEvent> = fromFile(eventsPath).pipe(parseNexmarkEvent());
+if (mode === 'memory') {
+  events$ = fromArray(await lastValueFrom(events$.pipe(toArray())));
+  gc!();
+}
+
+const runs: Times[] = [];
+let answer: Answer | undefined;
+for (let run = 0; run < Number(runCount); run++) {
+  answer = undefined;
+  const startCpu = process.cpuUsage();
+  const startWall = performance.now();
+  answer = await answerOf(query, events$.pipe(libraryQuery(query, MAX_DELAY_MS)));
+  const { user, system } = process.cpuUsage(startCpu);
+  runs.push({ cpuSeconds: (user + system) / 1e6, wallSeconds: (performance.now() - startWall) / 1e3 });
+}
+writeFileSync(reportPath, JSON.stringify({ peakBytes: peakBytes(), runs, ...answer! } satisfies Report));
