@@ -12,8 +12,8 @@ export default defineConfig({
   resolve: { alias },
   test: {
     include: ['test/**/*.test.ts'],
-    // These need a broker, and have their own configuration.
-    exclude: ['test/broker/**', 'test/cluster/**'],
+    // These need a broker or a browser, and have their own configuration.
+    exclude: ['test/broker/**', 'test/browser/**', 'test/cluster/**'],
     testTimeout: 120_000,
   },
 });
