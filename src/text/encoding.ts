@@ -1,14 +1,15 @@
 import { markBadLine } from './bad-line.js';
 
-/** The name of UTF-8 in which any byte that does not belong is Windows-1252. Part of a stored format. */
+/** The name of UTF-8 in which bytes that do not belong are Windows-1252. Part of a stored format. */
 const WESTERN = 'utf-8 or windows-1252';
 
 /** Bytes 80 to 9F. Some releases of Node decode them as Latin-1, so they are not left to `TextDecoder`. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 const UNUSED_IN_1252 = /[\x81\x8d\x8f\x90\x9d]/;
 /** Western words have few accented letters in a row. Cyrillic, Greek or Chinese misread as Western has little else. */
-const FOREIGN_WORD = /([\x80-\xff])(?!\1\1)[\x80-\xff]{3}/;
-const UTF8_OR_BYTE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+const FOREIGN_WORD = /([^\xa0])(?!\1\1)[^\xa0]{3}/;
+/** In Shift JIS, where every other byte may be an ASCII letter. */
+const KATAKANA = /\x83[@-~]\x83[@-~]/;
 
 /** The encoding of text that starts with `head`: what its mark says, else what was asked for, else what fits. */
 export function detectEncoding(head: Uint8Array, asked: string | undefined): string {
@@ -86,18 +87,17 @@ export class Encoding {
     return this.decodeMixed(byteString(bytes)) ?? markBadLine(message, rough);
   }
 
+  /** Gives undefined where the bytes that are not UTF-8 do not look Western either. */
   private decodeMixed(bytes: string): string | undefined {
-    let strays = '';
-    let last = 0;
-    const text = bytes.replace(UTF8_OR_BYTE, (match, at: number) => {
-      const utf8 = match.length > 1 ? this.tryDecode(Uint8Array.from(match, (byte) => byte.charCodeAt(0))) : undefined;
-      if (at > last) strays += ' ';
-      last = at + match.length;
-      // What is UTF-8 by chance, in the midst of a foreign word, must not break that word up.
-      strays += utf8 === undefined ? match : '\xff';
-      return utf8 ?? fromWindows1252(match);
+    const asUtf8 = (part: string) => this.tryDecode(Uint8Array.from(part, (byte) => byte.charCodeAt(0)));
+    let isForeign = KATAKANA.test(bytes);
+    const text = bytes.replace(/[\x80-\xff]+/g, (run) => {
+      const whole = run.length > 1 && !isForeign ? asUtf8(run) : undefined;
+      if (whole !== undefined) return whole;
+      isForeign ||= FOREIGN_WORD.test(run) || UNUSED_IN_1252.test(run);
+      return isForeign ? run : fromWindows1252(run);
     });
-    return UNUSED_IN_1252.test(strays) || FOREIGN_WORD.test(strays) ? undefined : text;
+    return isForeign ? undefined : text;
   }
 }
 

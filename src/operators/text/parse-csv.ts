@@ -33,7 +33,7 @@ export interface ParseCsvOptions<C extends CsvColumns | undefined> extends Opera
  *
  * @see `splitLines`, `fromCsv`
  */
-export function parseCsv<const C extends CsvColumns | undefined = undefined>(
+export function parseCsv<const C extends CsvColumns | undefined = CsvColumns | undefined>(
   options: ParseCsvOptions<C> = {},
 ): OperatorFunction<TextChunk, CsvRow<C>> {
   const name = 'parseCsv';

@@ -1,5 +1,6 @@
-import { stat } from 'node:fs/promises';
-import { isAbsolute, join, sep } from 'node:path';
+import { existsSync } from 'node:fs';
+import { readdir, stat } from 'node:fs/promises';
+import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { glob, isDynamicPattern } from 'tinyglobby';
 import { optionError } from '../../engine/options.js';
@@ -33,16 +34,34 @@ async function expand(operator: string, path: string): Promise<string[]> {
   // What exists is never a pattern, so `report (2) [final].csv` needs no escapes.
   const found = await stat(path).catch((error: NodeJS.ErrnoException) => error);
   if (!('isDirectory' in found)) {
-    const pattern = path.replaceAll(sep, '/');
-    if (!isDynamicPattern(pattern)) throw fileError(operator, path, found);
-    const matches = await glob(pattern, { absolute: isAbsolute(path), expandDirectories: false });
+    if (!isDynamicPattern(path.replaceAll(sep, '/'))) throw fileError(operator, path, found);
+    const matches = await filesMatching(path);
     if (matches.length === 0) throw fileError(operator, path, { code: found.code, message: 'no file matches it' }, {});
     return sortByName(matches);
   }
   if (!found.isDirectory()) return [path];
-  const names = await glob('**', { cwd: path, ignore: ['**/_*', '**/_*/**'] });
-  if (names.length === 0) throw fileError(operator, path, new Error('the folder has no files'));
-  return sortByName(names).map((name) => join(path, name));
+  const files = await filesIn(path).catch((error) => Promise.reject(fileError(operator, error.path ?? path, error)));
+  if (files.length === 0) throw fileError(operator, path, new Error('the folder has no files'));
+  return sortByName(files);
+}
+
+async function filesMatching(path: string): Promise<string[]> {
+  let folder = dirname(path);
+  while (!existsSync(folder) && dirname(folder) !== folder) folder = dirname(folder);
+  const names = await glob(relative(folder, path).replaceAll(sep, '/'), { cwd: folder, expandDirectories: false });
+  return names.map((name) => join(folder, name));
+}
+
+/** A glob would pass over a subfolder that cannot be read, without a word. */
+async function filesIn(folder: string): Promise<string[]> {
+  const files: string[][] = [];
+  for (const entry of await readdir(folder, { withFileTypes: true })) {
+    if (/^[._]/.test(entry.name)) continue;
+    const path = join(folder, entry.name);
+    const kind = entry.isSymbolicLink() ? await stat(path) : entry;
+    files.push(kind.isDirectory() ? await filesIn(path) : kind.isFile() ? [path] : []);
+  }
+  return files.flat();
 }
 
 function sortByName(names: readonly string[]): string[] {

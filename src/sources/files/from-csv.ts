@@ -35,7 +35,7 @@ export type FromCsvOptions<C extends CsvColumns | undefined> = CsvFormat<C> & So
  *
  * @see `fromFile`, `parseCsv`, `toCsv`
  */
-export function fromCsv<const C extends CsvColumns | undefined = undefined>(
+export function fromCsv<const C extends CsvColumns | undefined = CsvColumns | undefined>(
   paths: Paths,
   options: FromCsvOptions<C> = {},
 ): Observable<CsvRow<C>> {

@@ -70,7 +70,7 @@ export class CsvParser<T> implements Parser<CsvState> {
 
   private tableOf(layout: Layout): Table<T> {
     const reader = new RowReader<T>(layout, this.settings);
-    const isFit = layout.width >= layout.least && layout.width <= (layout.most ?? Infinity);
+    const isFit = layout.width >= layout.least && layout.width <= layout.most;
     const plain = new PlainRows(layout.delimiter, layout.width, (cells, text, start, end) => {
       const fault = isFit || extentOf(cells) === 0 ? undefined : reader.checkWidth(cells);
       if (fault === undefined) this.take(reader, cells, text, start, end);
@@ -114,6 +114,10 @@ export class CsvParser<T> implements Parser<CsvState> {
 
   private take(reader: RowReader<T>, cells: string[], text: string, start: number, end: number): void {
     if (cells[0] === '' && extentOf(cells) === 0) return;
+    if (reader.isTotals(cells)) {
+      this.output.reject('invalid', 'the row holds totals, not a record', text.slice(start, end), this.line);
+      return;
+    }
     let record: T;
     try {
       record = reader.read(cells);

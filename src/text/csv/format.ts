@@ -39,14 +39,15 @@ type CellValue<C> = C extends CsvType
       | (C extends { default: infer D } ? D : never);
 
 /** The row that `columns` give. Without them, a row has the header's names and inferred values. */
-export type CsvRow<C extends CsvColumns | undefined = undefined> = C extends CsvColumns
-  ? { readonly [F in keyof C]: CellValue<C[F]> }
-  : { readonly [name: string]: string | number | boolean | null };
+export type CsvRow<C extends CsvColumns | undefined = undefined> = undefined extends C
+  ? { readonly [name: string]: string | number | boolean | null }
+  : { readonly [F in keyof C]: CellValue<C[F]> };
 
 /**
  * How to read CSV. All but `columns` is found from the text itself, or has a default.
  *
  * @example
+ * ```ts
  * import type { CsvFormat } from 'rxjs-event-time';
  *
  * export const orderCsv = {
@@ -58,6 +59,7 @@ export type CsvRow<C extends CsvColumns | undefined = undefined> = C extends Csv
  *     discount: { type: 'number', default: null },
  *   },
  * } as const satisfies CsvFormat;
+ * ```
  */
 export interface CsvFormat<C extends CsvColumns | undefined = CsvColumns | undefined> extends TextOptions {
   readonly columns?: C;

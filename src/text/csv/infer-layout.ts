@@ -21,15 +21,7 @@ export function inferLayout(sample: Sample, settings: CsvSettings): Layout | und
   const [first, ...below] = rows.slice(top);
   if (first === undefined) return undefined;
 
-  const fieldsOf = (names: readonly string[], data: readonly SampleRow[]): Field[] => {
-    const regular = data.filter(({ cells }) => cells.length >= names.length && extentOf(cells) <= names.length);
-    return names.map((name, index) => {
-      const cells = regular.map((row) => row.cells[index]!);
-      const decimal = settings.decimal ?? decimalOf(cells, delimiter);
-      return { name, index, decimal, inferred: inferType(cells, decimal, settings) };
-    });
-  };
-  const hasHeader = settings.header ?? isHeader(first.cells, fieldsOf(first.cells, below), settings);
+  const hasHeader = settings.header ?? isHeader(first.cells, below, delimiter, settings);
   // A last column with no name and no values is only a delimiter at the end of each line.
   const full = below.filter(({ cells }) => cells.length === (hasHeader ? first.cells.length : width));
   const count = full.reduce((most, row) => Math.max(most, extentOf(row.cells)), extentOf(first.cells));
@@ -41,7 +33,7 @@ export function inferLayout(sample: Sample, settings: CsvSettings): Layout | und
     width: Math.max(width, names.length),
     least: names.length,
     most: names.length,
-    fields: fieldsOf(names, hasHeader ? below : rows),
+    fields: fieldsOf(names, hasHeader ? below : rows, delimiter, settings),
   };
 }
 
@@ -69,20 +61,49 @@ function titleLength(rows: readonly SampleRow[], width: number): number {
   return Math.max(0, rows.findIndex(isPart));
 }
 
-/** A first row is data if it has a value of the right type for each column that is not text. Years can be names. */
-function isHeader(cells: readonly string[], fields: readonly Field[], settings: CsvSettings): boolean {
-  const typed = fields.filter(({ inferred, index }) => inferred !== 'string' && cells[index] !== '');
-  const values = typed.filter(({ index }) => !/^(?:19|20)\d\d$/.test(cells[index]!));
-  return (
-    values.length === 0 ||
-    typed.some(({ index, decimal, inferred }) => inferType([cells[index]!], decimal, settings) !== inferred)
+/**
+ * A first row is data if its cells have the types of their columns, or if some do and its text comes again below.
+ * Years can be names.
+ */
+function isHeader(
+  cells: readonly string[],
+  below: readonly SampleRow[],
+  delimiter: string,
+  settings: CsvSettings,
+): boolean {
+  const fields = fieldsOf(cells, below, delimiter, settings).filter(({ index }) => cells[index] !== '');
+  const typed = fields.filter(({ inferred }) => inferred !== 'string');
+  const fitting = typed.filter(
+    ({ index, decimal, inferred }) => inferType([cells[index]!], decimal, settings) === inferred,
   );
+  if (fitting.every(({ index }) => /^(?:19|20)\d\d$/.test(cells[index]!))) return true;
+  const comesAgain = ({ index, inferred }: Field): boolean =>
+    inferred === 'string' && below.some((row) => row.cells[index] === cells[index]);
+  return fitting.length < typed.length && !fields.some(comesAgain);
 }
 
-function decimalOf(cells: readonly string[], delimiter: string): DecimalMark | null {
-  const marks = cells.map(decimalMarkOf);
-  const shown = marks.find((mark) => mark === '.' || mark === ',');
-  return shown ?? (delimiter === ';' && cells.some((cell) => cell.includes(',')) ? ',' : null);
+function fieldsOf(
+  names: readonly string[],
+  rows: readonly SampleRow[],
+  delimiter: string,
+  settings: CsvSettings,
+): Field[] {
+  const regular = rows.filter(({ cells }) => cells.length >= names.length && extentOf(cells) <= names.length);
+  const columns = names.map((_, index) => regular.map(({ cells }) => cells[index]!));
+  const marks = columns.map((cells) => settings.decimal ?? decimalShownBy(cells, settings));
+  // A column that does not show its decimal mark has that of the others, if they agree.
+  const shown = new Set(marks.filter((mark) => mark !== undefined));
+  const common = shown.size === 1 ? [...shown][0] : undefined;
+  return columns.map((cells, index) => {
+    const usual = delimiter === ';' && cells.some((cell) => cell.includes(',')) ? ',' : null;
+    const decimal = marks[index] ?? common ?? usual;
+    return { name: names[index]!, index, decimal, inferred: inferType(cells, decimal, settings) };
+  });
+}
+
+function decimalShownBy(cells: readonly string[], settings: CsvSettings): DecimalMark | undefined {
+  const mark = cells.map(decimalMarkOf).find((found) => found === '.' || found === ',');
+  return mark !== undefined && inferType(cells, mark, settings) === 'number' ? mark : undefined;
 }
 
 function uniqueNames(header: readonly string[], count: number): string[] {

@@ -10,8 +10,8 @@ export interface Layout {
   readonly width: number;
   /** A row with fewer cells than this is a reject. */
   readonly least: number;
-  /** So is a row with anything but empty cells after this many. Null where there is no telling. */
-  readonly most: number | null;
+  /** So is a row with anything but empty cells after this many. */
+  readonly most: number;
   readonly fields: readonly Field[];
 }
 

@@ -112,20 +112,26 @@ function isData(cells: readonly string[], columns: readonly Column[], settings: 
   return columns.every(fits) && (settings.header === false || columns.some(isEvidence));
 }
 
-/** A row with some of the names is a header that lacks the rest. One word in a row of data may be chance. */
+/**
+ * A row with some of the names is a header that lacks the rest, though one name below the top may be chance. So is a
+ * first row of more words than there are columns.
+ */
 function refuseIncompleteHeader(seen: readonly Candidate[], columns: readonly Column[]): void {
-  const best = seen.reduce<Candidate | undefined>(
-    (a, b) => (countNames(b) > (a ? countNames(a) : 0) ? b : a),
-    undefined,
+  const [best] = seen.toSorted((a, b) => countNames(b) - countNames(a));
+  if (best !== undefined && countNames(best) > (best.index === 0 ? 0 : 1)) throw missingColumns(best, columns);
+  const words = seen.find(
+    ({ index, row: { cells } }) =>
+      index === 0 && cells.length > columns.length && cells.every((cell) => /^\p{L}/u.test(cell)),
   );
-  if (best !== undefined && (countNames(best) > 1 || best.index === 0)) throw missingColumns(best, columns);
+  if (words !== undefined) throw missingColumns(words, columns);
 }
 
 function missingColumns({ row, named }: Candidate, columns: readonly Column[]): FormatError {
   const missing = columns.filter(({ optional }, at) => !optional && named[at]! < 0).map(({ names }) => show(names[0]));
   const found = row.cells.slice(0, 30).map(show).join(', ');
+  const hint = named.every((place) => place < 0) ? '; if that is no header, set header: false' : '';
   const what = missing.length === 1 ? `the column ${missing[0]} is` : `the columns ${missing.join(', ')} are`;
-  return new FormatError(`${what} missing from the header on line ${row.line}, which has ${found}`);
+  return new FormatError(`${what} missing from the header on line ${row.line}, which has ${found}${hint}`);
 }
 
 function layoutOf(
@@ -138,20 +144,27 @@ function layoutOf(
   const { cells, nextLine } = found.row;
   const places = isHeader ? found.named : columns.map((_, at) => at);
   const decimal = settings.decimal ?? findDecimal(found.table, found.index + +isHeader, places, columns, sample);
-  if (decimal === undefined) return undefined;
-  const extent = extentOf(cells);
+  const width = isHeader || extentOf(cells) <= columns.length ? cells.length : usualWidth(found, sample);
+  if (decimal === undefined || width === undefined) return undefined;
   // A row may stop short of the last columns only if they all have defaults.
-  let least = isHeader ? extent : leastOf(columns);
+  let least = isHeader ? extentOf(cells) : leastOf(columns);
   while (isHeader && columns[places.indexOf(least - 1)]?.optional) least--;
   return {
     delimiter: found.table.delimiter,
     firstLine: isHeader ? nextLine : sample.line,
     header: isHeader ? cells : null,
-    width: cells.length,
+    width,
     least,
-    most: isHeader ? cells.length : extent > columns.length ? null : columns.length,
+    most: isHeader ? width : Math.max(width, columns.length),
     fields: columns.map(({ field }, at) => ({ name: field, index: places[at]!, decimal })),
   };
+}
+
+/** Tells a file with extra columns from one whose first row has a delimiter too many. Undefined if it must wait. */
+function usualWidth({ table, index }: Candidate, sample: Sample): number | undefined {
+  const widths = Array.from({ length: 9 }, (_, at) => table.at(index + at)?.cells.length ?? []).flat();
+  if (widths.length < 9 && !sample.complete) return undefined;
+  return widths.sort((a, b) => a - b)[(widths.length - 1) >> 1];
 }
 
 /**

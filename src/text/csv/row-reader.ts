@@ -11,6 +11,8 @@ export class RowReader<T> {
   private current = 0;
   private readonly names: string[];
   private readonly places: number[];
+  /** Where text is expected, but for the first cell. */
+  private readonly textPlaces: number[];
   private readonly readers: (CellReader | undefined)[];
   /** Has every field as its own, so a copy has its final shape and `__proto__` is a name like any other. */
   private readonly template: Record<string, unknown>;
@@ -24,6 +26,9 @@ export class RowReader<T> {
     this.template = JSON.parse(JSON.stringify(Object.fromEntries(fields.map(({ name }) => [name, null]))));
     this.names = fields.map(({ name }) => name);
     this.places = fields.map(({ index }) => index);
+    this.textPlaces = this.places.filter(
+      (place, at) => place > 0 && (fields[at]!.inferred ?? settings.columns![at]!.type) === 'string',
+    );
     this.readers = fields.map(({ inferred, decimal }, at) =>
       inferred ? inferredReader(inferred, decimal, settings) : cellReader(settings.columns![at]!, decimal, settings),
     );
@@ -32,7 +37,7 @@ export class RowReader<T> {
   /** What is wrong with the number of cells, if anything. */
   checkWidth(cells: readonly string[]): string | undefined {
     const { least, most, header } = this.layout;
-    if (cells.length >= least && (most === null || extentOf(cells) <= most)) return undefined;
+    if (cells.length >= least && extentOf(cells) <= most) return undefined;
     const expected = header === null ? 'are expected' : 'are in the header';
     const count = cells.length < least ? Math.max(least, extentOf(header ?? [])) : most;
     return `the row has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}, but ${count} ${expected}`;
@@ -58,6 +63,13 @@ export class RowReader<T> {
     const column = this.layout.header?.[place] || this.names[this.current]!;
     const cause = error instanceof Error ? error.message : show(error);
     return { column, message: cells[place] ? `${column}: ${cause}` : `${column} is empty` };
+  }
+
+  /** A spreadsheet's row of totals can pass for a record, but has no other text where records do. */
+  isTotals(cells: readonly string[]): boolean {
+    const { textPlaces } = this;
+    if (textPlaces.length === 0 || cells[textPlaces[0]!] !== '') return false;
+    return textPlaces.every((place) => !cells[place]) && /^(?:grand |sub)?totals?:?$/i.test(cells[0]!);
   }
 
   /** Files that were joined end to end repeat their header. */
