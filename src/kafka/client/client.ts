@@ -5,29 +5,28 @@ import {
   type Callback,
   loadClient,
   type Metadata,
+  type NativeAdmin,
   type NativeClient,
   type NativeError,
   type NativeModule,
 } from './native.js';
-import type { PartitionOffset, TopicPartition } from './types.js';
+import type { PartitionOffset } from './types.js';
 
 /** The longest that one request may take. Each holds one of Node's few worker threads, so a long wait is many. */
 export const REQUEST_MS = 5000;
 /** How long a topic that has just been created may take to be known to every broker. */
 const PROPAGATION_MS = 1500;
 
-/** What `offsetsAt` takes, besides a time. */
+/** What a request for offsets takes, besides a time. */
 export const EARLIEST = -2;
 export const LATEST = -1;
-
-export const bare = ({ topic, partition }: TopicPartition): TopicPartition => ({ topic, partition });
 
 const REFUSED = /SASL authentication error|SSL handshake failed|certificate verify failed|SASL .* handshake failed/i;
 
 /** What a consumer and a producer share: connecting, requests as promises, errors without secrets, and closing. */
 export abstract class Client<N extends NativeClient> {
   protected native!: N;
-  protected module!: NativeModule;
+  private module!: NativeModule;
   private closing: Promise<void> | undefined = undefined;
   private connected = false;
   private readonly underWay = new Set<Promise<unknown>>();
@@ -42,6 +41,10 @@ export abstract class Client<N extends NativeClient> {
 
   protected get closed(): boolean {
     return this.closing !== undefined;
+  }
+
+  protected get admin(): NativeAdmin {
+    return this.module.AdminClient.createFrom(this.native);
   }
 
   protected abstract create(module: NativeModule): N;
@@ -107,35 +110,19 @@ export abstract class Client<N extends NativeClient> {
   }
 
   /**
-   * For each partition, the offset of the first record at or after `time`, or -1 if there is none. `LATEST` gives the
-   * end, which stops short of any open transaction.
-   */
-  async offsetsAt(partitions: readonly TopicPartition[], time: number, patienceMs?: number): Promise<number[]> {
-    if (partitions.length === 0) return [];
-    const what = `could not look up offsets of ${partitions[0]!.topic}`;
-    const times = partitions.map((partition) => ({ ...bare(partition), offset: time }));
-    return this.retry(async () => {
-      const found = await this.call<PartitionOffset[]>(what, (done) =>
-        this.native.offsetsForTimes(times, REQUEST_MS, done),
-      );
-      const offsets = found.map(({ offset }) => offset ?? -1);
-      if (time < 0 && offsets.some((offset) => offset < 0)) {
-        throw this.error(what, { message: 'a partition has no leader', code: CODE.leaderNotAvailable });
-      }
-      return offsets;
-    }, patienceMs);
-  }
-
-  /**
    * Waits until every partition of `topic` is served, and gives their number. A new one is announced a moment before
    * that, and a broker that refuses a producer's first batch but takes its second will never take the first.
    */
   async untilServed(topic: string, patienceMs?: number): Promise<number> {
     const length = await this.partitionCount(topic, patienceMs);
-    await this.offsetsAt(
-      Array.from({ length }, (_, partition) => ({ topic, partition })),
-      LATEST,
-    );
+    const what = `the topic ${topic} cannot be written to`;
+    const ends = Array.from({ length }, (_, partition) => ({ topic, partition, offset: { timestamp: LATEST } }));
+    await this.retry(async () => {
+      const found = await this.call<PartitionOffset[]>(what, (done) =>
+        this.admin.listOffsets(ends, { timeout: REQUEST_MS }, done),
+      );
+      this.checkServed(what, found);
+    });
     return length;
   }
 
@@ -145,9 +132,7 @@ export abstract class Client<N extends NativeClient> {
     if (known > 0) return this.untilServed(topic);
     const description = { topic, num_partitions: partitions, replication_factor: -1, config };
     const create = (): Promise<unknown> =>
-      this.call(`could not create the topic ${topic}`, (done) =>
-        this.module.AdminClient.createFrom(this.native).createTopic(description, REQUEST_MS, done),
-      );
+      this.call(`could not create the topic ${topic}`, (done) => this.admin.createTopic(description, REQUEST_MS, done));
     await this.retry(create).catch((error) => {
       if (!hasCode(error, CODE.topicExists)) throw error;
     });
@@ -160,6 +145,11 @@ export abstract class Client<N extends NativeClient> {
       if (this.connected) await new Promise((resolve) => this.disconnect(resolve));
     });
     return this.closing;
+  }
+
+  protected checkServed(what: string, found: readonly PartitionOffset[]): void {
+    if (found.every(({ offset }) => offset >= 0)) return;
+    throw this.error(what, { message: 'a partition has no leader', code: CODE.leaderNotAvailable });
   }
 
   protected error(what: string, { message, code = -1, isRetriable }: NativeError): KafkaError {

@@ -1,5 +1,5 @@
 import type { Connection } from '../connection.js';
-import { bare, Client, REQUEST_MS } from './client.js';
+import { Client, REQUEST_MS } from './client.js';
 import type { Callback, NativeConsumer, NativeModule } from './native.js';
 import type { IncomingRecord, PartitionOffset, TopicPartition } from './types.js';
 
@@ -11,6 +11,8 @@ export interface Polled {
   /** The ends of partitions that were reached. A record of the same poll may be later than its partition's. */
   readonly ends: readonly PartitionOffset[];
 }
+
+const bare = ({ topic, partition }: TopicPartition): TopicPartition => ({ topic, partition });
 
 /** Reads committed records from the partitions that it is given. It joins no group, so nothing can evict it. */
 export class Consumer extends Client<NativeConsumer> {
@@ -54,6 +56,23 @@ export class Consumer extends Client<NativeConsumer> {
     await this.call('could not seek', (done) => this.native.seek(to, REQUEST_MS, done));
   }
 
+  /**
+   * For each partition, the offset of the first record at or after `time`, or -1 if there is none. `LATEST` gives the
+   * end, which stops short of any open transaction.
+   */
+  async offsetsAt(partitions: readonly TopicPartition[], time: number, patienceMs?: number): Promise<number[]> {
+    if (partitions.length === 0) return [];
+    const what = `could not look up offsets of ${partitions[0]!.topic}`;
+    const times = partitions.map((partition) => ({ ...bare(partition), offset: time }));
+    return this.retry(async () => {
+      const found = await this.call<PartitionOffset[]>(what, (done) =>
+        this.native.offsetsForTimes(times, REQUEST_MS, done),
+      );
+      if (time < 0) this.checkServed(what, found);
+      return found.map(({ offset }) => offset ?? -1);
+    }, patienceMs);
+  }
+
   /** The end of a partition as of its last fetch, or -1. */
   lastKnownEnd({ topic, partition }: TopicPartition): number {
     return this.closed ? -1 : (this.native.getWatermarkOffsets(topic, partition).highOffset ?? -1);
@@ -78,7 +97,7 @@ export class Consumer extends Client<NativeConsumer> {
   /** Deletes the records of a partition that come before an offset. */
   async deleteBefore(start: PartitionOffset): Promise<void> {
     await this.call(`could not delete records of ${start.topic}`, (done) =>
-      this.module.AdminClient.createFrom(this.native).deleteRecords([start], { timeout: REQUEST_MS }, done),
+      this.admin.deleteRecords([start], { timeout: REQUEST_MS }, done),
     );
   }
 

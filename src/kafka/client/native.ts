@@ -18,7 +18,6 @@ export interface Metadata {
 export interface NativeClient {
   connect(options: { timeout: number }, done: Callback): void;
   getMetadata(options: { topic: string; timeout: number }, done: Callback<Metadata>): void;
-  offsetsForTimes(times: readonly PartitionOffset[], timeout: number, done: Callback<PartitionOffset[]>): void;
   on(event: 'event.log', listener: (log: { fac: string; message: string }) => void): void;
   on(event: 'event.error' | 'error', listener: (error: NativeError) => void): void;
   on(event: 'delivery-report', listener: (error: NativeError | null, record: TopicPartition) => void): void;
@@ -36,6 +35,7 @@ export interface NativeConsumer extends NativeClient {
   pause(partitions: readonly TopicPartition[]): void;
   resume(partitions: readonly TopicPartition[]): void;
   seek(to: PartitionOffset, timeout: number, done: Callback): void;
+  offsetsForTimes(times: readonly PartitionOffset[], timeout: number, done: Callback<PartitionOffset[]>): void;
   getWatermarkOffsets(topic: string, partition: number): { highOffset: number };
   committed(partitions: readonly TopicPartition[], timeout: number, done: Callback<Partial<PartitionOffset>[]>): void;
   commitCb(offsets: readonly PartitionOffset[], done: Callback): void;
@@ -68,6 +68,7 @@ export interface NativeProducer extends NativeClient {
 
 export interface NativeAdmin {
   createTopic(topic: object, timeout: number, done: Callback): void;
+  listOffsets(times: readonly object[], options: { timeout: number }, done: Callback<PartitionOffset[]>): void;
   deleteRecords(before: readonly PartitionOffset[], options: { timeout: number }, done: Callback): void;
 }
 
