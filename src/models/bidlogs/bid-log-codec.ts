@@ -9,6 +9,7 @@ import {
   type Mutable,
   readerOf,
   readInt64,
+  readName,
   readString,
   skip,
   unlessDefault,
@@ -23,8 +24,8 @@ function readGeo(reader: Reader, geo: Mutable<Geo> = {}): Geo {
     const tag = reader.tag();
     if (tag === 1 * 8 + FIXED64) geo.lat = reader.double();
     else if (tag === 2 * 8 + FIXED64) geo.lon = reader.double();
-    else if (tag === 3 * 8 + DELIMITED) geo.country = readString(reader);
-    else if (tag === 4 * 8 + DELIMITED) geo.region = readString(reader);
+    else if (tag === 3 * 8 + DELIMITED) geo.country = readName(reader);
+    else if (tag === 4 * 8 + DELIMITED) geo.region = readName(reader);
     else skip(reader, tag);
   }
   reader.len = outer;
@@ -36,10 +37,10 @@ function readDevice(reader: Reader, device: Mutable<Device> = {}): Device {
   while (reader.pos < reader.len) {
     const tag = reader.tag();
     if (tag === 4 * 8 + DELIMITED) device.geo = readGeo(reader, device.geo);
-    else if (tag === 12 * 8 + DELIMITED) device.make = readString(reader);
-    else if (tag === 13 * 8 + DELIMITED) device.model = readString(reader);
-    else if (tag === 14 * 8 + DELIMITED) device.os = readString(reader);
-    else if (tag === 15 * 8 + DELIMITED) device.osv = readString(reader);
+    else if (tag === 12 * 8 + DELIMITED) device.make = readName(reader);
+    else if (tag === 13 * 8 + DELIMITED) device.model = readName(reader);
+    else if (tag === 14 * 8 + DELIMITED) device.os = readName(reader);
+    else if (tag === 15 * 8 + DELIMITED) device.osv = readName(reader);
     else if (tag === 17 * 8 + VARINT) device.connectiontype = reader.int32();
     else if (tag === 20 * 8 + DELIMITED) device.ifa = readString(reader);
     else skip(reader, tag);
@@ -52,7 +53,7 @@ function readApp(reader: Reader, app: Mutable<App> = {}): App {
   const outer = enter(reader);
   while (reader.pos < reader.len) {
     const tag = reader.tag();
-    if (tag === 8 * 8 + DELIMITED) app.bundle = readString(reader);
+    if (tag === 8 * 8 + DELIMITED) app.bundle = readName(reader);
     else skip(reader, tag);
   }
   reader.len = outer;

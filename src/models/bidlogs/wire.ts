@@ -73,6 +73,32 @@ export function readString(reader: Reader): string {
   return bits < 128 ? String.fromCharCode.apply(null, codes) : protobuf.util.utf8.read(buf, pos, end);
 }
 
+const NAME_SLOTS = 4096;
+/** The name last read for each hash. */
+let names: string[] | undefined;
+
+/**
+ * Reads a string that many records share, such as a bundle or a model, and mostly gives the very string that it gave
+ * before. That saves making it, and state that holds it is smaller and quicker to compare.
+ */
+export function readName(reader: Reader): string {
+  const start = reader.pos;
+  const end = readEnd(reader);
+  const { buf, pos } = reader;
+  let hash = 0;
+  for (let at = pos; at < end; at++) hash = (Math.imul(hash, 31) + buf[at]!) | 0;
+  const slot = hash & (NAME_SLOTS - 1);
+  names ??= new Array<string>(NAME_SLOTS).fill('');
+  const known = names[slot]!;
+  let same = known.length === end - pos;
+  for (let at = pos; same && at < end; at++) same = buf[at]! < 128 && buf[at] === known.charCodeAt(at - pos);
+  reader.pos = same ? end : start;
+  if (same) return known;
+  const name = readString(reader);
+  if (name.length <= MAX_SHORT_STRING) names[slot] = name;
+  return name;
+}
+
 /** Writes fields, leaving out the absent ones, and refuses a value that the wire would change. */
 export class FieldWriter {
   private readonly writer: Writer = protobuf.Writer.create();

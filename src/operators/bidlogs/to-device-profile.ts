@@ -16,6 +16,16 @@ function osTypeOf(os: unknown): OsType {
   throw invalid('device.os', 'ios or android', os);
 }
 
+const MAX_TEMPLATES = 64;
+const templates: Record<number, number>[] = [];
+
+/** `{ [exchange]: 1 }`. V8 gives that literal room for 17 more entries, and a copy of a parsed one none. */
+function countOfOne(exchange: number): Record<number, number> {
+  if (exchange < 0 || exchange >= MAX_TEMPLATES) return { [exchange]: 1 };
+  templates[exchange] ??= JSON.parse(`{"${exchange}":1}`);
+  return { ...templates[exchange] };
+}
+
 function profileOf(log: BidLog): DeviceProfile {
   if (!log?.bidRequest) throw new RecordError('invalid', 'the log has no bid request');
   const { bidRequest, exchange, recvAt: at } = log;
@@ -29,7 +39,7 @@ function profileOf(log: BidLog): DeviceProfile {
     deviceId: { os, uuid: ifa.toLowerCase() },
     firstAt: at,
     lastAt: at,
-    activity: [{ bundle, firstAt: at, lastAt: at, countToday: 1, countPerExchange: { [exchange]: 1 } }],
+    activity: [{ bundle, firstAt: at, lastAt: at, countToday: 1, countPerExchange: countOfOne(exchange) }],
   };
 }
 

@@ -115,6 +115,12 @@ describe('the wire format', () => {
     });
   });
 
+  it('tells apart names that hash alike', () => {
+    const bundles = ['Aa', 'BB', 'Aa', 'Aa', 'é', 'Ã©', 'é', ''];
+    const logs = bundles.map((bundle) => decodeBidLog(encodeBidLog({ bidRequest: { id: '', app: { bundle } } })));
+    expect(logs.map((log) => log.bidRequest.app.bundle)).toEqual(bundles);
+  });
+
   it('merges a message that comes in two parts', () => {
     const bytes = hex('0a 05 2a 03 72 01 61  0a 09 0a 01 69 2a 04 a2 01 01 62');
     expect(decodeBidLog(bytes).bidRequest).toEqual({ id: 'i', device: { os: 'a', ifa: 'b' } });

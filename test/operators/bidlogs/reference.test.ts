@@ -41,8 +41,8 @@ describeWithReferenceData('the bid-log job', () => {
     const decoded = published('profiles.txt').map((line) => decodeDeviceProfile(Buffer.from(line, 'base64')));
     expect(sorted(profiles)).toEqual(sorted(decoded));
     const encodedAgain = decoded.map((profile) => Buffer.from(encodeDeviceProfile(profile)).toString('base64'));
-    expect(encodedAgain.filter((_, at) => decoded[at].activity.every((app) => app.countToday === 1))).toEqual(
-      published('profiles.txt').filter((_, at) => decoded[at].activity.every((app) => app.countToday === 1)),
-    );
+    // A map's entries have no fixed order on the wire, so only profiles without a choice can match byte for byte.
+    const hasOneForm = (_, at) => decoded[at].activity.every((app) => app.countToday === 1);
+    expect(encodedAgain.filter(hasOneForm)).toEqual(published('profiles.txt').filter(hasOneForm));
   });
 });
