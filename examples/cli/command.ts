@@ -12,6 +12,7 @@
  *       sample: (write) => [write('lines.txt', 'a\nbc\n'), '--least', '1'],
  *     });
  *
+ * Annotate the row in `show` and `order`, where TypeScript cannot infer it.
  * Every command also takes `--out DIR` and `--help`. The job itself belongs in examples/, free of all this.
  */
 import type { Observable, OperatorFunction } from 'rxjs';
