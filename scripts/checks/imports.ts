@@ -3,16 +3,15 @@ import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
 import ts from 'typescript';
-import { conclude, ENTRY_POINTS, filesUnder } from './support.js';
+import { conclude, filesUnder } from './support.js';
 
-/** A folder of src/ may import its own layer and those before it. */
+/** A folder of src/ may import its own layer and those before it. The files at its top gather exports from all. */
 const LAYERS = [
   ['engine'],
   ['runtime'],
   ['aggregates', 'disk', 'models', 'text'],
   ['kafka', 'operators', 'sinks', 'sources', 'stores', 'testing'],
 ];
-const entryFiles = Object.values(ENTRY_POINTS).map((name) => `src/${name}.ts`);
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
@@ -34,7 +33,8 @@ function importsOf(file: string): Imports {
 const graph = new Map(filesUnder('src', '.ts').map((file) => [file, importsOf(file)]));
 
 function layerOf(file: string): number {
-  return entryFiles.includes(file) ? LAYERS.length : LAYERS.findIndex((layer) => layer.includes(file.split('/')[1]!));
+  const isBarrel = file.split('/').length === 2;
+  return isBarrel ? LAYERS.length : LAYERS.findIndex((layer) => layer.includes(file.split('/')[1]!));
 }
 
 function* wrongDirections(): Generator<string> {
@@ -50,7 +50,8 @@ function* wrongDirections(): Generator<string> {
     }
     for (const name of packages) {
       const isDeclared = dependencies.some((known) => name === known || name.startsWith(`${known}/`));
-      if (layer === 0) yield `${file} imports ${name}, but the engine imports nothing outside itself`;
+      const isBarred = layer === 0 && (isBuiltin(name) || name.startsWith('rxjs'));
+      if (isBarred) yield `${file} imports ${name}, but the engine imports neither RxJS nor Node`;
       else if (!isDeclared && !isBuiltin(name)) yield `${file} imports ${name}, which is not a dependency`;
     }
   }
