@@ -98,8 +98,8 @@ describe('the demo', () => {
       closed: await count('closed'),
       top: await page.locator('article:first-child li').allTextContents(),
     }).toEqual(expected);
-    expect(await page.locator('.view').count()).toBe(expected.arrived);
-    expect(await page.locator('.view.late').count()).toBe(expected.late);
+    expect(await page.locator('#timeline .view').count()).toBe(expected.arrived);
+    expect(await page.locator('#timeline .view.late').count()).toBe(expected.late);
     expect(await page.locator('.window.closed').count()).toBe(expected.closed);
   });
 
