@@ -10,7 +10,7 @@
  */
 import { createHash, randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, open, readdir, realpath, rm } from 'node:fs/promises';
+import { mkdir, open, readdir, realpath, unlink } from 'node:fs/promises';
 import { connect, createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -58,7 +58,10 @@ async function isAlone(folder: string, name: string): Promise<boolean> {
   for (const other of names) {
     if (other === name || !SOCKET_NAME.test(other)) continue;
     if (await isAlive(join(folder, other))) return false;
-    await rm(join(folder, other), { force: true });
+    // Not `rm`, which looks at the socket first: after that, Node's next import may fail to follow a symbolic link.
+    await unlink(join(folder, other)).catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ENOENT') throw error;
+    });
   }
   return names.includes(name);
 }
