@@ -71,7 +71,7 @@ async function namesTheMissingKafkaClient(): Promise<void> {
     .unref();
   await once(server, 'listening');
   const brokers = [`127.0.0.1:${(server.address() as AddressInfo).port}`];
-  const read = async (): Promise<unknown> => lastValueFrom(fromKafka({ brokers, topics: ['views'] }));
+  const read = async (): Promise<unknown> => lastValueFrom(fromKafka({ brokers, topic: 'views' }));
   await assert.rejects(read, /@confluentinc\/kafka-javascript/);
 }
 
