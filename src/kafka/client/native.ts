@@ -7,6 +7,7 @@ export interface NativeError {
   readonly message: string;
   readonly code?: number;
   readonly isRetriable?: boolean;
+  readonly isTxnRequiresAbort?: boolean;
 }
 
 export type Callback<T = unknown> = (error: NativeError | null | undefined, result?: T) => void;
@@ -84,8 +85,9 @@ export async function loadClient(operator: string): Promise<NativeModule> {
     const loaded = await import(/* @vite-ignore */ /* webpackIgnore: true */ PACKAGE);
     return loaded.default ?? loaded;
   } catch (cause) {
-    const missing = /MODULE_NOT_FOUND/.test((cause as NodeJS.ErrnoException).code ?? '');
-    const problem = missing ? 'is not installed' : `did not load (${(cause as Error).message.split('\n')[0]})`;
+    const [reason] = (cause as Error).message.split('\n');
+    const missing = reason!.includes(`'${PACKAGE}'`);
+    const problem = missing ? 'is not installed' : `did not load (${reason})`;
     throw new Error(`${operator} needs the package ${PACKAGE}, which ${problem}. Run: npm install ${PACKAGE}`, {
       cause,
     });

@@ -105,7 +105,8 @@ export class TransactionalProducer extends Producer {
   /** Adds offsets of `consumer`'s group to the transaction. If it has been put out of the group, this fails. */
   async sendOffsets(offsets: readonly PartitionOffset[], consumer: Consumer): Promise<void> {
     await this.step(`could not commit offsets to the group ${consumer.group}`, (done) =>
-      this.native.sendOffsetsToTransaction(offsets, consumer.handle, REQUEST_MS, done),
+      // Unlike the other steps, this one spoils the transaction if it times out, so it gets all the time there is.
+      this.native.sendOffsetsToTransaction(offsets, consumer.handle, this.timeoutMs, done),
     );
   }
 
@@ -136,7 +137,8 @@ export class TransactionalProducer extends Producer {
   /** A transaction that was fenced, timed out or lost its group is no fault of the program, which can start again. */
   protected override error(what: string, cause: NativeError): KafkaError {
     const error = super.error(what, cause);
-    if (!this.begun || error.remedy !== 'none' || FOR_GOOD.includes(error.code)) return error;
+    const spoilt = error.remedy === 'none' || cause.isTxnRequiresAbort;
+    if (!this.begun || !spoilt || FOR_GOOD.includes(error.code)) return error;
     return new KafkaError(error.message, error.code, 'restart');
   }
 
