@@ -1,4 +1,5 @@
 import type { AppActivity, DeviceId, DeviceProfile } from '../../models/bidlogs/device-profile.js';
+import { addCounts, copyCounts } from './exchange-counts.js';
 
 interface MergedActivity {
   readonly bundle: string;
@@ -20,7 +21,7 @@ export const copyId = ({ os, uuid, webid }: DeviceId): DeviceId =>
   webid === undefined ? { os, uuid } : { os, uuid: '', webid };
 
 function copyActivity({ bundle, firstAt, lastAt, countToday, countPerExchange }: AppActivity): MergedActivity {
-  return { bundle, firstAt, lastAt, countToday, countPerExchange: { ...countPerExchange } };
+  return { bundle, firstAt, lastAt, countToday, countPerExchange: copyCounts(countPerExchange) };
 }
 
 /** The place of the first activity whose bundle is not before `bundle`. */
@@ -47,11 +48,7 @@ function mergeActivity(list: MergedActivity[], other: AppActivity): void {
   if (other.firstAt < known.firstAt) known.firstAt = other.firstAt;
   if (other.lastAt > known.lastAt) known.lastAt = other.lastAt;
   known.countToday += other.countToday;
-  const counts = known.countPerExchange;
-  for (const name of Object.keys(other.countPerExchange)) {
-    const exchange = Number(name);
-    counts[exchange] = (counts[exchange] ?? 0) + other.countPerExchange[exchange]!;
-  }
+  addCounts(known.countPerExchange, other.countPerExchange);
 }
 
 export function mergeInto(merged: MergedProfile, other: DeviceProfile): void {

@@ -5,6 +5,7 @@ import type { BidLog } from '../../models/bidlogs/bid-log.js';
 import { type DeviceProfile, OsType } from '../../models/bidlogs/device-profile.js';
 import { defineTransform } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
+import { countOfOne } from './exchange-counts.js';
 
 const invalid = (field: string, rule: string, value: unknown): RecordError =>
   new RecordError('invalid', `${field} must be ${rule}, but is ${value === undefined ? 'missing' : show(value)}`);
@@ -14,16 +15,6 @@ function osTypeOf(os: unknown): OsType {
   if (name === 'android') return OsType.ANDROID;
   if (name === 'ios') return OsType.IOS;
   throw invalid('device.os', 'ios or android', os);
-}
-
-const MAX_TEMPLATES = 64;
-const templates: Record<number, number>[] = [];
-
-/** `{ [exchange]: 1 }`. V8 gives that literal room for 17 more entries, and a copy of a parsed one none. */
-function countOfOne(exchange: number): Record<number, number> {
-  if (exchange < 0 || exchange >= MAX_TEMPLATES) return { [exchange]: 1 };
-  templates[exchange] ??= JSON.parse(`{"${exchange}":1}`);
-  return { ...templates[exchange] };
 }
 
 function profileOf(log: BidLog): DeviceProfile {

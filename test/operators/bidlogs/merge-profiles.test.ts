@@ -1,9 +1,11 @@
 import fc from 'fast-check';
-import { mergeProfiles } from 'rxjs-event-time';
+import { pipe } from 'rxjs';
+import { mergeProfiles, toDeviceProfile } from 'rxjs-event-time';
 import { describe, expect, it } from 'vitest';
 import { describeLifecycle } from '../../support/lifecycle.js';
 import {
   deviceOf,
+  logOf,
   marbles,
   mergeByBruteForce,
   NOT_PROFILES,
@@ -50,6 +52,15 @@ describe('mergeProfiles', () => {
       }),
       { seed: 1, numRuns: 30 },
     );
+  });
+
+  it('merges the profiles of single logs as it does any others', () => {
+    const uses = [1, 1, 0, 63, 64, -2, 64, 0].flatMap((exchange) => ['a', 'b'].map((id) => [id, { exchange }]));
+    const { values } = run(
+      () => pipe(toDeviceProfile(), mergeProfiles()),
+      uses.map((use) => logOf(...use)),
+    );
+    expect(values).toStrictEqual(mergeByBruteForce(uses.map((use) => profileOf(...use))));
   });
 
   it('rejects what is not a profile, and takes in no part of it', () => {
