@@ -53,7 +53,8 @@ export class Input<I> extends Port implements EventClockOwner {
 
   connect(outer: Frame | undefined): void {
     const { context, inner } = this.node;
-    this.connecting = true;
+    // One step of a composition has only the step before it, as has an operator piped straight onto another.
+    this.connecting = context !== undefined && !ambient.observables.has(this.settings.source);
     withFrame({ context, port: this, node: undefined, inner }, () => this.settings.source.subscribe(this.subscriber));
     if (!this.closed) context?.onConnected(this, this.settings.source, outer);
     this.connecting = false;
