@@ -1,5 +1,4 @@
 import { compareKeys, type Key } from './key.js';
-import type { KeyMap } from './key-map.js';
 
 /** A key with its result. */
 export interface Row<K, V> {
@@ -41,12 +40,8 @@ export function keptKey<K extends Key>(key: K): K {
 
 /** A row for each state, by key. */
 export function rowsOf<K extends Key, R>(
-  states: KeyMap<K, { key: K; state: unknown }>,
+  states: { key: K; state: unknown }[],
   result: (state: unknown) => R,
 ): Row<K, R>[] {
-  const rows: Row<K, R>[] = [];
-  states.forEach(({ key, state }) => {
-    rows.push({ key, value: result(state) });
-  });
-  return rows.sort(byKey);
+  return states.map(({ key, state }) => ({ key, value: result(state) })).sort(byKey);
 }

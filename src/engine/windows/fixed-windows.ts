@@ -1,4 +1,5 @@
 import { type Key, normalizeKey } from '../key.js';
+import { KeyTable } from '../key-table.js';
 import type { Host, Logic } from '../logic.js';
 import { RecordError } from '../reject.js';
 import { type Firing, keptKey, type Row, rowsOf, type WindowResult } from '../row.js';
@@ -6,7 +7,7 @@ import { showTime } from '../time.js';
 import { TimeHeap } from '../time-heap.js';
 import type { Grid, Span } from './grid.js';
 import type { WindowRules } from './rules.js';
-import { Cell, mergedRows, Slice } from './slice.js';
+import { Cell, mergedRows, Slice, Track } from './slice.js';
 import { SlidingRows } from './sliding-rows.js';
 
 export interface FixedWindowsSnapshot<K> {
@@ -21,6 +22,7 @@ export interface FixedWindowsSnapshot<K> {
  * then closed but kept for the allowed lateness, and then gone. A slice goes with its last window.
  */
 export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsSnapshot<K>> {
+  private readonly tracks = new KeyTable<K, Track<K>>();
   private readonly slices = new Map<number, Slice<K>>();
   /** Every slice, and those that no closed window has taken in yet, by start. */
   private readonly kept = new TimeHeap<Slice<K>>();
@@ -46,7 +48,7 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     if (host.watermark > -Infinity) this.onWatermark(host.watermark);
     for (const { start, changed, states } of snapshot?.slices ?? []) {
       const slice = this.sliceAt(start)!;
-      for (const [key, state] of states) this.addCell(slice, key, state);
+      for (const [key, state] of states) this.addCell(slice, this.tracks.get(key), key, state);
       if (changed) this.markChanged(slice);
     }
   }
@@ -61,9 +63,10 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     if (slice === undefined) return;
     const { aggregation } = this.rules;
     const key = normalizeKey(this.rules.key(value));
-    const known = slice.cells.get(key);
+    const track = this.tracks.get(key);
+    const known = track?.cellIn(slice);
     if (known !== undefined) known.state = aggregation.add(known.state, value, timeMs);
-    const cell = known ?? this.addCell(slice, key, aggregation.add(aggregation.create(), value, timeMs));
+    const cell = known ?? this.addCell(slice, track, key, aggregation.add(aggregation.create(), value, timeMs));
     if (!slice.changed) this.markChanged(slice);
     if (slice.firstEnd <= this.closedUntil) this.onBehind(value, timeMs, slice, cell, known === undefined);
   }
@@ -95,7 +98,7 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
       slices: this.kept.sorted().map(([start, { changed, cells }]) => ({
         start,
         changed,
-        states: Array.from(cells, ([, { key, state }]) => [key, state]),
+        states: cells.map(({ key, state }) => [key, state]),
       })),
     };
   }
@@ -129,9 +132,12 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     return slice;
   }
 
-  private addCell(slice: Slice<K>, key: K, state: unknown): Cell<K> {
-    const cell = new Cell(keptKey(key), state, slice);
-    slice.cells.set(key, cell);
+  private addCell(slice: Slice<K>, known: Track<K> | undefined, key: K, state: unknown): Cell<K> {
+    const track = known ?? new Track(keptKey(key));
+    if (known === undefined) this.tracks.put(track);
+    const cell = new Cell(track, slice, state);
+    track.add(cell);
+    slice.cells.push(cell);
     this.cells++;
     return cell;
   }
@@ -140,8 +146,9 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     while (this.kept.firstTime < start) {
       const slice = this.kept.shift();
       this.slices.delete(slice.start);
-      this.cells -= slice.cells.size;
-      slice.cells.clear();
+      for (const cell of slice.cells) if (!cell.track.drop(cell)) this.tracks.delete(cell.key);
+      this.cells -= slice.cells.length;
+      slice.clear();
     }
   }
 
@@ -174,9 +181,7 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
   private slideTo(window: Span): Row<K, R>[] {
     for (let slice = this.nextSlice(window); slice; slice = this.nextSlice(window)) {
       slice.entered = true;
-      slice.cells.forEach((cell) => {
-        this.sliding.add(cell);
-      });
+      for (const cell of slice.cells) this.sliding.add(cell);
     }
     return this.sliding.slide(this.grid.windowAfter(window.end).start);
   }

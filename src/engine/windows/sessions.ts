@@ -1,5 +1,5 @@
 import { type Key, normalizeKey } from '../key.js';
-import { KeyMap } from '../key-map.js';
+import { KeyTable } from '../key-table.js';
 import type { Host, Logic } from '../logic.js';
 import { RecordError } from '../reject.js';
 import { byKey, type Firing, keptKey, type WindowResult } from '../row.js';
@@ -43,7 +43,8 @@ function byEnd<K extends Key>(a: SessionData<K>, b: SessionData<K>): number {
  * that is dead, or whose end has moved, is found out when it comes first.
  */
 export class Sessions<T, K extends Key, R> implements Logic<T, SessionsSnapshot<K>> {
-  private readonly trees = new KeyMap<K, Session<K>>();
+  /** The root of each key's tree. */
+  private readonly trees = new KeyTable<K, Session<K>>();
   private byStart = new TimeHeap<Session<K>>();
   /** By end: the open sessions, and those that are closed but kept for late events. */
   private open = new TimeHeap<Session<K>>();
@@ -154,7 +155,7 @@ export class Sessions<T, K extends Key, R> implements Logic<T, SessionsSnapshot<
       left: undefined,
       right: undefined,
     };
-    this.trees.set(key, withNode(this.trees.get(key), session));
+    this.trees.put(withNode(this.trees.get(key), session));
     this.live++;
     if (this.byStart.size > 2 * this.live + TOLERATED_DEAD) this.sweep();
     this.byStart.push(start, session);
@@ -164,7 +165,7 @@ export class Sessions<T, K extends Key, R> implements Logic<T, SessionsSnapshot<
 
   private remove(session: Session<K>): void {
     const root = withoutNode(this.trees.get(session.key)!, session);
-    if (root) this.trees.set(session.key, root);
+    if (root) this.trees.put(root);
     else this.trees.delete(session.key);
     session.live = false;
     session.state = undefined;

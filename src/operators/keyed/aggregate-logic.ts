@@ -1,6 +1,6 @@
 import type { Aggregation } from '../../engine/aggregation.js';
 import { type Key, normalizeKey } from '../../engine/key.js';
-import { KeyMap } from '../../engine/key-map.js';
+import { KeyTable } from '../../engine/key-table.js';
 import type { Host, Logic } from '../../engine/logic.js';
 import { keptKey, type Row, rowsOf } from '../../engine/row.js';
 
@@ -16,14 +16,14 @@ export interface AggregateSnapshot<K> {
 
 /** One state for each key, until the input ends. */
 export class AggregateLogic<T, K extends Key, R> implements Logic<T, AggregateSnapshot<K>> {
-  private readonly groups = new KeyMap<K, { key: K; state: unknown }>();
+  private readonly groups = new KeyTable<K, { key: K; state: unknown }>();
 
   constructor(
     private readonly host: Host<Row<K, R>>,
     private readonly rules: AggregateRules<T, K, R>,
     snapshot: AggregateSnapshot<K> | undefined,
   ) {
-    for (const [key, state] of snapshot?.states ?? []) this.groups.set(key, { key, state });
+    for (const [key, state] of snapshot?.states ?? []) this.groups.put({ key, state });
   }
 
   onValue(value: T): void {
@@ -33,13 +33,13 @@ export class AggregateLogic<T, K extends Key, R> implements Logic<T, AggregateSn
     if (group !== undefined) group.state = aggregation.add(group.state, value, 0);
     else {
       group = { key: keptKey(key), state: aggregation.add(aggregation.create(), value, 0) };
-      this.groups.set(key, group);
+      this.groups.put(group);
     }
     if (updates) this.host.emit({ key: group.key, value: aggregation.peek(group.state) });
   }
 
   onEnd(): void {
-    const rows = this.rules.updates ? [] : rowsOf(this.groups, this.rules.aggregation.result);
+    const rows = this.rules.updates ? [] : rowsOf(this.groups.toArray(), this.rules.aggregation.result);
     this.groups.clear();
     for (let at = 0; at < rows.length && !this.host.closed; at++) this.host.emit(rows[at]!);
   }
@@ -54,6 +54,6 @@ export class AggregateLogic<T, K extends Key, R> implements Logic<T, AggregateSn
   }
 
   snapshot(): AggregateSnapshot<K> {
-    return { states: Array.from(this.groups, ([, { key, state }]) => [key, state]) };
+    return { states: this.groups.toArray().map(({ key, state }) => [key, state]) };
   }
 }

@@ -1,5 +1,5 @@
 import { type Key, normalizeKey } from '../../engine/key.js';
-import { KeyMap } from '../../engine/key-map.js';
+import { KeyTable } from '../../engine/key-table.js';
 import type { Host, Logic } from '../../engine/logic.js';
 import { checkRank, type Rank } from '../../engine/rank.js';
 import { Ranking, type RankingRules } from '../../engine/ranking.js';
@@ -23,7 +23,7 @@ interface Group {
 
 /** A ranking for each group. */
 class Groups {
-  readonly all = new KeyMap<Key, Group>();
+  readonly all = new KeyTable<Key, Group>();
   /** The group last used, which is the only one where there is no `key`. */
   private recent: Group | undefined = undefined;
 
@@ -34,13 +34,13 @@ class Groups {
     this.recent = this.all.get(key);
     if (this.recent === undefined) {
       this.recent = { key: keptKey(key), ranking: new Ranking(this.rules) };
-      this.all.set(key, this.recent);
+      this.all.put(this.recent);
     }
     return this.recent;
   }
 
   rows(): Row<Key, unknown[]>[] {
-    return Array.from(this.all, ([, group]) => rowOf(group)).sort(byKey);
+    return this.all.toArray().map(rowOf).sort(byKey);
   }
 }
 
@@ -88,19 +88,14 @@ export class TopLogic implements Logic<unknown, TopSnapshot> {
   }
 
   size(): number {
-    let size = 0;
-    this.groups.all.forEach(({ ranking }) => {
-      size += ranking.best().length;
-    });
-    return size;
+    return this.groups.all.toArray().reduce((size, { ranking }) => size + ranking.best().length, 0);
   }
 
   snapshot(): TopSnapshot {
     return {
-      groups: Array.from(this.groups.all, ([, { key, ranking }]) => [
-        key,
-        ranking.best().map(({ rank, value }) => [rank, value]),
-      ]),
+      groups: this.groups.all
+        .toArray()
+        .map(({ key, ranking }) => [key, ranking.best().map(({ rank, value }) => [rank, value])]),
     };
   }
 
