@@ -51,7 +51,7 @@ export interface Invocation<Name extends string> {
   readonly files: readonly string[];
   /** Aborted by Ctrl-C. */
   readonly signal: AbortSignal;
-  text(option: Name): string | undefined;
+  text(option: Name | 'out'): string | undefined;
   flag(option: Name): boolean;
   /** The value of an option that has a default, as a whole number of at least `least` (0 unless given). */
   integer(option: Name, least?: number): number;
