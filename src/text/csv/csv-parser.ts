@@ -91,7 +91,7 @@ export class CsvParser<T> implements Parser<CsvState> {
       if (!isAbove) start = plain.read(text, ends, start, Math.min(quotes.from(start), badLines.from(start)));
       if (start === text.length) break;
 
-      const row = splitRow(text, start, layout.delimiter, this.settings.maxLineLength, atEnd);
+      const row = splitRow(text, start, layout.delimiter, this.settings.maxLineLength, atEnd, layout.most);
       if (row === undefined) break;
       if (!('cells' in row)) {
         start = this.refuseLine(row, text, ends, start);

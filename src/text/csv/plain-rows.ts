@@ -19,14 +19,15 @@ export class PlainRows {
   /** Reads the rows from `start` that end by `stop`, with their cells trimmed, and tells how far it got. */
   read(text: string, ends: LineEnds, start: number, stop: number): number {
     const firstEnd = ends.from(start);
-    if (firstEnd >= stop) return start;
+    if (firstEnd >= stop || firstEnd - start < this.width - 1) return start;
     const { delimiter, width, onRow } = this;
     let next = start;
     this.parserFor(text.slice(firstEnd, ends.after(firstEnd))).stringArrs<string[]>(
       text.slice(start, stop),
       (cells) => {
         const end = ends.from(next);
-        if (end >= stop || cells[width - 1]!.includes(delimiter)) return false;
+        const last = cells[width - 1]!;
+        if (end >= stop || (last !== '' && last.includes(delimiter))) return false;
         let at = next;
         for (let index = 0; index < width; index++) {
           const { length } = cells[index]!;

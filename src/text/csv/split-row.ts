@@ -29,6 +29,7 @@ export function splitRow(
   delimiter: string,
   limit: number,
   atEnd: boolean,
+  mostCells = Infinity,
 ): Row | Fault | undefined {
   if (text.charCodeAt(start) === BAD_LINE) return readBadLine(text.slice(start, cellEnd(text, start, -1)));
   const separator = delimiter.charCodeAt(0);
@@ -55,6 +56,7 @@ export function splitRow(
       at = cellEnd(text, open, separator);
       cell = text.slice(open, at).trim();
     }
+    if (lines > 1 && cells.length >= mostCells && cell !== '') return unclosed(' within its row');
     cells.push(cell);
     if (text.charCodeAt(at) !== separator) return { cells, end: at, lines };
   }
