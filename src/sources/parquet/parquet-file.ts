@@ -1,6 +1,7 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import type { AsyncBuffer, Compressors, ParquetScan, SchemaTree } from 'hyparquet';
+import { checkPages } from './check-pages.js';
 import { PARSERS, withoutLossyAnnotation } from './values.js';
 
 /** The cells of some columns, for the rows from `start` up to `end`. */
@@ -66,8 +67,9 @@ async function loadCodecs(): Promise<Compressors> {
 export class ParquetFile {
   private constructor(
     private readonly handle: FileHandle,
+    private readonly bytes: AsyncBuffer,
+    private readonly compressors: Compressors,
     private readonly scan: ParquetScan,
-    readonly size: number,
     /** The top-level columns. */
     readonly columns: readonly SchemaTree[],
   ) {}
@@ -85,12 +87,16 @@ export class ParquetFile {
         const options = { file, metadata, compressors, parsers: PARSERS, utf8: false, useOffsetIndex: false };
         const scan = await parquetScan(options);
         if ((scan.ranges.at(-1)?.rowEnd ?? 0) !== Number(stored.num_rows)) throw new Error('the counts of rows differ');
-        return new ParquetFile(handle, scan, file.byteLength, parquetSchema(stored).children);
+        return new ParquetFile(handle, file, compressors, scan, parquetSchema(stored).children);
       });
     } catch (error) {
       await handle.close();
       throw error;
     }
+  }
+
+  get size(): number {
+    return this.bytes.byteLength;
   }
 
   get rows(): number {
@@ -110,6 +116,7 @@ export class ParquetFile {
       const cells = await decoding(
         `column ${JSON.stringify(column)} of rows ${rowStart + 1} to ${rowEnd}`,
         async () => {
+          await this.check(column, rowStart);
           const decoded = await this.scan.readColumn({ column, rowStart, rowEnd });
           if (decoded.length !== rowEnd - rowStart) throw new Error(`it has ${decoded.length} cells`);
           return decoded;
@@ -122,5 +129,21 @@ export class ParquetFile {
 
   close(): Promise<void> {
     return this.handle.close();
+  }
+
+  /** Checks the pages of a column, and of all that are nested in it, in the row group that starts at `rowStart`. */
+  private async check(column: string, rowStart: number): Promise<void> {
+    const { row_groups, schema } = this.scan.metadata;
+    let end = 0;
+    const group = row_groups.find(({ num_rows }) => {
+      end += Number(num_rows);
+      return end > rowStart;
+    })!;
+    for (const { meta_data: chunk } of group.columns) {
+      if (chunk?.path_in_schema[0] !== column) continue;
+      const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+      const pages = await this.bytes.slice(start, start + Number(chunk.total_compressed_size));
+      await checkPages(pages, chunk, schema, this.compressors);
+    }
   }
 }
