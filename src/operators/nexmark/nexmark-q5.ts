@@ -1,11 +1,11 @@
 import { mergeMap, type OperatorFunction, pipe } from 'rxjs';
 import { count } from '../../aggregates/count.js';
-import { type Duration, durationMs } from '../../engine/duration.js';
+import type { Duration } from '../../engine/duration.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { partOf } from '../../runtime/part.js';
 import { topNByKey } from '../keyed/top-n-by-key.js';
-import { hoppingWindow } from '../windows/hopping-window.js';
-import { checkQueryOptions, eventTime, type QueryOptions, selectEvents } from './query.js';
+import { checkQueryOptions, type QueryOptions } from './query.js';
+import { queryWindow } from './query-window.js';
 
 export interface NexmarkQ5Options extends QueryOptions {
   /** Default `'60m'`. */
@@ -48,12 +48,11 @@ export function nexmarkQ5(options: NexmarkQ5Options = {}): OperatorFunction<Nexm
   checkQueryOptions(name, options, ['size', 'hop']);
   const { size = '60m', hop = '1m' } = options;
   return pipe(
-    selectEvents(name, options, (event) => event.type === 'bid'),
-    hoppingWindow({
-      ...partOf(options, name, 'counts'),
-      time: eventTime,
-      size: durationMs(name, 'size', size, 'positive'),
-      hop: durationMs(name, 'hop', hop, 'positive'),
+    queryWindow(name, options, {
+      step: 'counts',
+      reads: (event) => event.type === 'bid',
+      size,
+      hop,
       key: (bid) => bid.auction,
       aggregate: count(),
     }),

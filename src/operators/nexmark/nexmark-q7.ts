@@ -1,11 +1,10 @@
 import { mergeMap, type OperatorFunction, pipe } from 'rxjs';
 import type { Aggregator } from '../../aggregates/aggregator.js';
-import { type Duration, durationMs } from '../../engine/duration.js';
+import type { Duration } from '../../engine/duration.js';
 import { checkBoolean } from '../../engine/options.js';
 import type { NexmarkBid, NexmarkEvent } from '../../models/nexmark/events.js';
-import { partOf } from '../../runtime/part.js';
-import { tumblingWindow } from '../windows/tumbling-window.js';
-import { checkQueryOptions, eventTime, type QueryOptions, selectEvents } from './query.js';
+import { checkQueryOptions, type QueryOptions } from './query.js';
+import { queryWindow } from './query-window.js';
 
 export interface NexmarkQ7Options extends QueryOptions {
   /** Default `'1m'`. */
@@ -67,12 +66,11 @@ export function nexmarkQ7(options: NexmarkQ7Options = {}): OperatorFunction<Nexm
   const { size = '1m', perAuction = false } = options;
   checkBoolean(name, 'perAuction', perAuction);
   return pipe(
-    selectEvents(name, options, (event) => event.type === 'bid'),
-    tumblingWindow({
+    queryWindow(name, options, {
       // A checkpoint cannot tell one key function from another, but it can tell the steps apart.
-      ...partOf(options, name, perAuction ? 'highestOfEach' : 'highest'),
-      time: eventTime,
-      size: durationMs(name, 'size', size, 'positive'),
+      step: perAuction ? 'highestOfEach' : 'highest',
+      reads: (event) => event.type === 'bid',
+      size,
       key: perAuction ? (bid) => bid.auction : undefined,
       aggregate: highestBids,
     }),

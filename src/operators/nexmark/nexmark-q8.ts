@@ -1,10 +1,9 @@
 import { mergeMap, type OperatorFunction, pipe } from 'rxjs';
 import type { Aggregator } from '../../aggregates/aggregator.js';
-import { type Duration, durationMs } from '../../engine/duration.js';
+import type { Duration } from '../../engine/duration.js';
 import type { NexmarkAuction, NexmarkEvent, NexmarkPerson } from '../../models/nexmark/events.js';
-import { partOf } from '../../runtime/part.js';
-import { tumblingWindow } from '../windows/tumbling-window.js';
-import { checkQueryOptions, eventTime, type QueryOptions, selectEvents } from './query.js';
+import { checkQueryOptions, type QueryOptions } from './query.js';
+import { queryWindow } from './query-window.js';
 
 export interface NexmarkQ8Options extends QueryOptions {
   /** Default `'10s'`. */
@@ -62,11 +61,10 @@ export function nexmarkQ8(options: NexmarkQ8Options = {}): OperatorFunction<Nexm
   checkQueryOptions(name, options, ['size']);
   const { size = '10s' } = options;
   return pipe(
-    selectEvents(name, options, (event) => event.type === 'person' || event.type === 'auction'),
-    tumblingWindow({
-      ...partOf(options, name, 'activity'),
-      time: eventTime,
-      size: durationMs(name, 'size', size, 'positive'),
+    queryWindow(name, options, {
+      step: 'activity',
+      reads: (event) => event.type === 'person' || event.type === 'auction',
+      size,
       key: (event) => (event.type === 'person' ? event.id : event.seller),
       aggregate: activity,
     }),

@@ -114,12 +114,16 @@ export class WinningBidsLogic implements Logic<NexmarkEvent, WinningBidsSnapshot
 
   private close(watermark: number): void {
     const sold: Open[] = [];
+    let inOrder = true;
     while (this.isDue(watermark)) {
       const open = this.closings.shift();
       this.open.delete(open.auction.id);
-      if (open.bid !== null) sold.push(open);
+      if (open.bid === null) continue;
+      inOrder &&= sold.length === 0 || byClosing(sold[sold.length - 1]!, open) < 0;
+      sold.push(open);
     }
-    if (sold.length > 1) sold.sort(byClosing);
+    // The queue gives those that expire together in the order of arrival, which is nearly always that of their ids.
+    if (!inOrder) sold.sort(byClosing);
     for (let at = 0; at < sold.length && !this.host.closed; at++) this.host.emit(sold[at] as WinningBid);
   }
 }
