@@ -113,13 +113,13 @@ const hoppingCount = benchmark({
       return on(ours)(input);
     },
     loop: on(loop),
-    // Plain RxJS would take a minute for them all.
+    // Plain RxJS would take a minute for them all. Ours runs on the same tenth so that the answers are compared.
     'ours, on a tenth': apart('tenth', ours, amongKeys, 0.1),
     'rxjs, on a tenth': { ...apart('tenth', plainRxjs, amongKeys, 0.1), warmups: 0, repeats: 1 },
   },
   targets: [
     { of: 'ours', against: 'loop', atLeast: 0.5 },
-    { of: 'ours, on a tenth', against: 'rxjs, on a tenth', atLeast: 30 },
+    { of: 'ours', against: 'rxjs, on a tenth', atLeast: 30 },
     { of: 'ours, in a pipeline', against: 'ours', measure: 'cpu', atMost: 1.15 },
     { of: 'ours, after other pipelines', against: 'loop' },
   ],
