@@ -16,9 +16,13 @@ import { fileURLToPath } from 'node:url';
 
 const CLIENT = '@confluentinc/kafka-javascript';
 const CLIENT_VERSION = '1.11.1';
-const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const POM = join(ROOT, 'scripts/kafka/pom.xml');
+const POM = 'scripts/kafka/pom.xml';
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'rxjs-event-time');
+
+/** The project's folder. It is searched for, since a benchmark runs this file from a bundle. */
+function projectFolder(folder = dirname(fileURLToPath(import.meta.url))): string {
+  return existsSync(join(folder, POM)) || folder === dirname(folder) ? folder : projectFolder(dirname(folder));
+}
 
 /** The programs that a local broker needs and that are not on the PATH. */
 export function missingTools(): string[] {
@@ -63,7 +67,7 @@ async function cached(name: string, fill: (folder: string) => Promise<unknown>):
 
 /** Makes the client importable, unless it already is, by building it in the cache and linking it into node_modules. */
 export async function ensureClient(): Promise<void> {
-  const link = join(ROOT, 'node_modules', CLIENT);
+  const link = join(projectFolder(), 'node_modules', CLIENT);
   if (existsSync(join(link, 'build/Release/confluent-kafka-javascript.node'))) return;
   const name = `client-${CLIENT_VERSION}-node${process.versions.modules}-${process.platform}-${process.arch}`;
   const folder = await cached(name, (cwd) => {
@@ -84,11 +88,12 @@ export async function ensureClient(): Promise<void> {
 
 /** The class path of Apache Kafka and its tools, fetched with Maven on first use. */
 export async function kafkaClassPath(): Promise<string> {
-  const version = /<kafka\.version>(.+?)</.exec(readFileSync(POM, 'utf8'))![1];
+  const pom = join(projectFolder(), POM);
+  const version = /<kafka\.version>(.+?)</.exec(readFileSync(pom, 'utf8'))![1];
   const folder = await cached(`kafka-${version}`, (draft) => {
     console.error(`Fetching Apache Kafka ${version} with Maven, into ${CACHE}.`);
     const goal = 'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies';
-    return run('mvn', ['-B', '-q', '-f', POM, goal, `-DoutputDirectory=${draft}`]);
+    return run('mvn', ['-B', '-q', '-f', pom, goal, `-DoutputDirectory=${draft}`]);
   });
   return join(folder, '*');
 }

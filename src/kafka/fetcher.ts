@@ -138,7 +138,7 @@ export class Fetcher {
     const stalled = this.logs.filter((log) => log.starved && Date.now() - log.heardAt > this.stallMs);
     if (stalled.length === 0) return;
     for (const log of stalled) log.heardAt = Date.now();
-    await this.checkRetained(stalled, true);
+    await this.checkRetained(stalled);
     // Seeking cancels the fetch under way, so one that is only slow gets longer each time.
     this.stallMs = Math.min(this.stallMs * 2, 60_000);
     for (const log of stalled) await this.consumer.seek(log.position).catch(() => {});

@@ -43,10 +43,6 @@ export abstract class Client<N extends NativeClient> {
     return this.closing !== undefined;
   }
 
-  protected get admin(): NativeAdmin {
-    return this.module.AdminClient.createFrom(this.native);
-  }
-
   protected abstract create(module: NativeModule): N;
 
   protected abstract disconnect(done: Callback): void;
@@ -118,8 +114,8 @@ export abstract class Client<N extends NativeClient> {
     const what = `the topic ${topic} cannot be written to`;
     const ends = Array.from({ length }, (_, partition) => ({ topic, partition, offset: { timestamp: LATEST } }));
     await this.retry(async () => {
-      const found = await this.call<PartitionOffset[]>(what, (done) =>
-        this.admin.listOffsets(ends, { timeout: REQUEST_MS }, done),
+      const found = await this.administer<PartitionOffset[]>(what, (admin, done) =>
+        admin.listOffsets(ends, { timeout: REQUEST_MS }, done),
       );
       this.checkServed(what, found);
     });
@@ -132,7 +128,9 @@ export abstract class Client<N extends NativeClient> {
     if (known > 0) return this.untilServed(topic);
     const description = { topic, num_partitions: partitions, replication_factor: -1, config };
     const create = (): Promise<unknown> =>
-      this.call(`could not create the topic ${topic}`, (done) => this.admin.createTopic(description, REQUEST_MS, done));
+      this.administer(`could not create the topic ${topic}`, (admin, done) =>
+        admin.createTopic(description, REQUEST_MS, done),
+      );
     await this.retry(create).catch((error) => {
       if (!hasCode(error, CODE.topicExists)) throw error;
     });
@@ -176,6 +174,18 @@ export abstract class Client<N extends NativeClient> {
     this.underWay.add(answer);
     answer.then(forget, forget);
     return answer;
+  }
+
+  /** Makes a request with an admin client of its own. One that shares a connection can deadlock on its lock. */
+  protected administer<T>(what: string, request: (admin: NativeAdmin, done: Callback<T>) => void): Promise<T> {
+    return this.call(what, (done) => {
+      const { config, brokers } = this.connection;
+      const admin = this.module.AdminClient.create({ ...config, 'bootstrap.servers': brokers }, { error: () => {} });
+      request(admin, (error, result) => {
+        admin.disconnect();
+        done(error, result);
+      });
+    });
   }
 
   /** Repeats `action` through an outage of up to `patienceMs`. */

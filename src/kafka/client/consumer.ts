@@ -96,8 +96,8 @@ export class Consumer extends Client<NativeConsumer> {
 
   /** Deletes the records of a partition that come before an offset. */
   async deleteBefore(start: PartitionOffset): Promise<void> {
-    await this.call(`could not delete records of ${start.topic}`, (done) =>
-      this.admin.deleteRecords([start], { timeout: REQUEST_MS }, done),
+    await this.administer(`could not delete records of ${start.topic}`, (admin, done) =>
+      admin.deleteRecords([start], { timeout: REQUEST_MS }, done),
     );
   }
 

@@ -68,6 +68,7 @@ export interface NativeProducer extends NativeClient {
 }
 
 export interface NativeAdmin {
+  disconnect(): void;
   createTopic(topic: object, timeout: number, done: Callback): void;
   listOffsets(times: readonly object[], options: { timeout: number }, done: Callback<PartitionOffset[]>): void;
   deleteRecords(before: readonly PartitionOffset[], options: { timeout: number }, done: Callback): void;
@@ -76,7 +77,7 @@ export interface NativeAdmin {
 export interface NativeModule {
   readonly KafkaConsumer: new (config: object) => NativeConsumer;
   readonly Producer: new (config: object) => NativeProducer;
-  readonly AdminClient: { createFrom(client: NativeClient): NativeAdmin };
+  readonly AdminClient: { create(config: object, listeners: { error(): void }): NativeAdmin };
 }
 
 /** Loads the client. The name is not a literal in the import, so that bundlers leave it alone. */

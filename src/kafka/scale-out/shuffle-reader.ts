@@ -36,7 +36,7 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
   private readonly writers: WriterClock[];
   private log!: PartitionLog;
   private watermark: number;
-  private purgedAt = Date.now();
+  private purged = { at: 0, offset: 0 };
 
   /** `catchUpTo` has this task's writer, if it is idle, move on to where the others are and let go of what it holds. */
   constructor(
@@ -101,8 +101,8 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
 
   /** The topic keeps its records for good, so those that a checkpoint has passed are deleted from here. */
   async commit({ offset }: ShufflePosition): Promise<void> {
-    if (Date.now() - this.purgedAt < PURGE_EVERY_MS) return;
-    this.purgedAt = Date.now();
+    if (offset === this.purged.offset || Date.now() - this.purged.at < PURGE_EVERY_MS) return;
+    this.purged = { at: Date.now(), offset };
     // It only frees disk, and the next try covers the same records.
     this.consumer.deleteBefore({ topic: this.topic, partition: this.task.partition, offset }).catch(() => {});
   }

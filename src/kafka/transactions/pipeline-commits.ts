@@ -51,18 +51,18 @@ class PipelineCommits implements Commits, Participant {
     if (!this.sink) return undefined;
     const { connection, topic, idPrefix = DEFAULT_PREFIX } = this.sink;
     const saved = newest?.external as SavedTransactions | undefined;
-    const { id, mark } = saved ?? { id: `${idPrefix}-${randomUUID()}`, mark: { topic, partition: 0 } };
-    this.names = { id, mark };
+    const id = saved?.id ?? `${idPrefix}-${randomUUID()}`;
+    this.names = { id, mark: { topic, partition: 0 } };
     this.producer = new TransactionalProducer(connection, id, this.context.checkpoints!.everyMs, this.abandoned);
     await this.producer.connect();
     await this.producer.partitionCount(topic);
     await this.producer.begin();
     if (!newest) return undefined;
-    const [committed] = await (await this.group(connection, id)).committed([mark]);
-    if (committed !== undefined) return committed;
-    if (saved?.pending) return null;
-    await this.commit(newest.id);
-    return newest.id;
+    const [committed] = saved ? await (await this.group(connection, id)).committed([saved.mark]) : [];
+    if (committed === undefined && saved?.pending) return null;
+    // The next checkpoint names this mark, so it must be there by then.
+    if (committed === undefined || saved?.mark.topic !== topic) await this.commit(committed ?? newest.id);
+    return committed ?? newest.id;
   }
 
   save(): SavedTransactions | undefined {

@@ -8,6 +8,8 @@ import type { SinkWriter } from '../../runtime/define-sink.js';
 import type { ToKafkaOptions } from './options.js';
 import { RecordEncoder } from './record-encoder.js';
 
+const TOO_LARGE = "it is larger than config['message.max.bytes']";
+
 /** A value and its record. One that came before the codecs were ready has none yet. */
 export interface Pending<T> {
   readonly input: T;
@@ -17,6 +19,7 @@ export interface Pending<T> {
 /** One writing of `toKafka`: into the pipeline's transaction if there is `commits`, else with a producer of its own. */
 export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined> {
   private readonly encoder: RecordEncoder<T, V, K>;
+  private readonly mostBytes: number;
   private producer: Producer | undefined = undefined;
   private ready = false;
 
@@ -28,6 +31,7 @@ export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined
     private readonly reject: (message: string, value: T) => void,
   ) {
     this.encoder = new RecordEncoder(options, signal);
+    this.mostBytes = Number(connection.config['message.max.bytes'] ?? 1e6);
   }
 
   async open(): Promise<void> {
@@ -45,7 +49,10 @@ export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined
   }
 
   encode(input: T): Pending<T> {
-    return { input, record: this.ready ? this.encoder.encode(input) : undefined };
+    const record = this.ready ? this.encoder.encode(input) : undefined;
+    // The client has the last word, but a reject made here knows where its value came from.
+    if ((record?.value?.length ?? 0) > this.mostBytes) throw new RecordError('invalid', TOO_LARGE);
+    return { input, record };
   }
 
   /** The next batch gathers while this one is on its way, so batches grow with the load. */
@@ -56,8 +63,7 @@ export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined
         producer.send(record ?? this.encoder.encode(input));
       } catch (error) {
         if (error instanceof RecordError) this.reject(error.message, input);
-        else if (hasCode(error, CODE.messageTooLarge))
-          this.reject("it is larger than config['message.max.bytes']", input);
+        else if (hasCode(error, CODE.messageTooLarge)) this.reject(TOO_LARGE, input);
         else throw error;
       }
     }

@@ -25,7 +25,7 @@ export class Merge<V, K> {
   ) {}
 
   get idle(): boolean {
-    return this.lanes.every((lane) => lane.idle || lane.finished);
+    return this.lanes.some((lane) => lane.idle) && this.lanes.every((lane) => lane.idle || lane.finished);
   }
 
   /** Takes what can be put in order with the records fetched so far. */

@@ -1,0 +1,128 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { resolve } from 'node:path';
+import { build } from 'esbuild';
+import { filter, lastValueFrom, of, range, tap, toArray } from 'rxjs';
+import { agg, aggregateByKey } from 'rxjs-event-time';
+import { fromKafka, partitionedPipeline, toKafka } from 'rxjs-event-time/kafka';
+import { createTopic } from '../../scripts/kafka/topics.js';
+import { benchmark, type RunTools } from '../harness/benchmark.js';
+import { brokerFor, nexmarkTopic, PARTITIONS, withoutBroker } from '../support/kafka.js';
+
+const MEMBER = '.cache/bench/q4-member.mjs';
+
+function nextMessage<T>(child: ChildProcess): Promise<T> {
+  return new Promise((resolve, reject) => {
+    child.once('message', (message) => resolve(message as T));
+    child.once('close', (code) => reject(new Error(`a member ended with code ${code}`)));
+  });
+}
+
+/** The work is in other processes, so the harness's own CPU time says nothing: the reported figures do. */
+function inProcesses(count: number, partitioned: boolean) {
+  return ({ brokers, topic, events }: { brokers: string; topic: string; events: number }) =>
+    async ({ report, unmeasured }: RunTools) => {
+      const output = `q4-${randomUUID()}`;
+      const members = await unmeasured(async () => {
+        await createTopic(brokers, output, PARTITIONS);
+        const argument = JSON.stringify({ brokers, topic, output, partitioned });
+        const started = Array.from({ length: count }, () => fork(resolve(MEMBER), [argument], { execArgv: [] }));
+        await Promise.all(started.map(nextMessage));
+        return started;
+      });
+      const beganAt = performance.now();
+      for (const member of members) member.send('go');
+      const cpuSeconds = await Promise.all(members.map(nextMessage<number>));
+      report('events/s', (events * 1000) / (performance.now() - beganAt));
+      report('events/member CPU-s', events / cpuSeconds.reduce((total, each) => total + each));
+      return unmeasured(async () => {
+        const rows = await lastValueFrom(fromKafka({ brokers, topic: output, bounded: true }).pipe(toArray()));
+        return rows.map(({ value }) => value).sort();
+      });
+    };
+}
+
+const throughput = benchmark({
+  title: 'NEXMark Q4 from Kafka to Kafka, on six partitions with two shuffles',
+  skip: withoutBroker,
+  async prepare(tools) {
+    await build({
+      entryPoints: ['bench/support/q4-member.ts'],
+      outfile: MEMBER,
+      bundle: true,
+      packages: 'external',
+      platform: 'node',
+      format: 'esm',
+    });
+    return nexmarkTopic(tools, tools.scaled(1_000_000));
+  },
+  contenders: {
+    'one member': inProcesses(1, true),
+    'two members': inProcesses(2, true),
+    'plain pipeline': inProcesses(1, false),
+  },
+  targets: [
+    { of: 'two members', against: 'one member', measure: 'events/s' },
+    { of: 'one member', against: 'plain pipeline', measure: 'events/s' },
+  ],
+  warmups: 0,
+  repeats: 3,
+});
+
+const recovery = benchmark({
+  title: "Recover a partition's state from Kafka",
+  skip: withoutBroker,
+  async prepare(tools) {
+    const [brokers, topic, events] = [await brokerFor(tools), 'keys', tools.scaled(100_000)];
+    await createTopic(brokers, topic, 1);
+    await lastValueFrom(range(events).pipe(toKafka({ brokers, topic, maxQueue: 2 * events })));
+    return { events, brokers, topic };
+  },
+  contenders: {
+    async 'a key for each event'({ brokers, topic, events }) {
+      let assignedAt = 0;
+      let stateBytes = 0;
+      /** Counts each value until `isLast`, and hands the partition over. Gives the last count. */
+      const runUntil = (isLast: (key: string | null) => boolean, onLast = (): void => {}) => {
+        const stop = new AbortController();
+        const build = () => {
+          assignedAt = performance.now();
+          return fromKafka({ topic }).pipe(
+            aggregateByKey({ key: ({ value }) => value, aggregate: agg.count(), emit: 'updates' }),
+          );
+        };
+        return lastValueFrom(
+          partitionedPipeline(build, {
+            brokers,
+            topic,
+            group: 'recovery',
+            signal: stop.signal,
+            onStats: ({ checkpoint }) => {
+              stateBytes = checkpoint?.bytes ?? stateBytes;
+            },
+          }).pipe(
+            filter(({ key }) => isLast(key)),
+            tap(onLast),
+            tap(() => stop.abort()),
+          ),
+        );
+      };
+      let { value: count } = await runUntil((key) => key === String(events - 1));
+      return async ({ report, unmeasured }) => {
+        await unmeasured(() => lastValueFrom(of(0).pipe(toKafka({ brokers, topic }))));
+        const { value } = await runUntil(
+          () => true,
+          () => report('ms from assignment to first result', performance.now() - assignedAt),
+        );
+        report('checkpoint MB', stateBytes / 1e6);
+        if (value !== ++count)
+          throw new Error(`the count was ${count - 1} before the hand-over, and ${value - 1} after`);
+        return 'state intact';
+      };
+    },
+  },
+  targets: [{ of: 'a key for each event', measure: 'ms from assignment to first result' }],
+  repeats: 3,
+});
+
+export default [throughput, recovery];
