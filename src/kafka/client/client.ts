@@ -21,6 +21,13 @@ const PROPAGATION_MS = 1500;
 export const EARLIEST = -2;
 export const LATEST = -1;
 
+export const COMMON_SETTINGS = {
+  'allow.auto.create.topics': false,
+  'reconnect.backoff.max.ms': 2000,
+  // By default the client forgets its brokers when all are down, and may then never find its coordinator again.
+  'metadata.recovery.strategy': 'none',
+};
+
 const REFUSED = /SASL authentication error|SSL handshake failed|certificate verify failed|SASL .* handshake failed/i;
 
 /** What a consumer and a producer share: connecting, requests as promises, errors without secrets, and closing. */

@@ -1,5 +1,5 @@
 import type { Connection } from '../connection.js';
-import { Client, REQUEST_MS } from './client.js';
+import { Client, COMMON_SETTINGS, REQUEST_MS } from './client.js';
 import type { Callback, NativeConsumer, NativeModule } from './native.js';
 import type { IncomingRecord, PartitionOffset, TopicPartition } from './types.js';
 
@@ -104,13 +104,12 @@ export class Consumer extends Client<NativeConsumer> {
   protected settings(): object {
     return {
       'auto.offset.reset': 'error',
-      'allow.auto.create.topics': false,
+      ...COMMON_SETTINGS,
       // The end of a partition is known only from a fetch that comes back empty, and a merge waits for that.
       'fetch.wait.max.ms': 100,
       // By default the client rests for a second each time its queue fills.
       'fetch.queue.backoff.ms': 10,
       'queued.max.messages.kbytes': 16_384,
-      'reconnect.backoff.max.ms': 2000,
       ...this.connection.config,
       'bootstrap.servers': this.connection.brokers,
       'group.id': this.group,

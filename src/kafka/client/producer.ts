@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Connection } from '../connection.js';
 import { CODE, KafkaError } from '../errors.js';
-import { Client, REQUEST_MS } from './client.js';
+import { Client, COMMON_SETTINGS, REQUEST_MS } from './client.js';
 import type { Consumer } from './consumer.js';
 import type { Callback, NativeError, NativeModule, NativeProducer } from './native.js';
 import type { OutgoingRecord, PartitionOffset } from './types.js';
@@ -44,9 +44,8 @@ export class Producer extends Client<NativeProducer> {
     return {
       partitioner: 'murmur2_random',
       'enable.idempotence': true,
-      'allow.auto.create.topics': false,
+      ...COMMON_SETTINGS,
       'queue.buffering.max.messages': 0,
-      'reconnect.backoff.max.ms': 2000,
       ...this.connection.config,
       'bootstrap.servers': this.connection.brokers,
       'delivery.report.only.error': true,
