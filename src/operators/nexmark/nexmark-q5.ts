@@ -4,7 +4,7 @@ import type { Duration } from '../../engine/duration.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { partOf } from '../../runtime/part.js';
 import { topNByKey } from '../keyed/top-n-by-key.js';
-import { checkQueryOptions, type QueryOptions } from './query.js';
+import { checkQueryOptions, isBid, type QueryOptions } from './query.js';
 import { queryWindow } from './query-window.js';
 
 export interface NexmarkQ5Options extends QueryOptions {
@@ -50,7 +50,7 @@ export function nexmarkQ5(options: NexmarkQ5Options = {}): OperatorFunction<Nexm
   return pipe(
     queryWindow(name, options, {
       step: 'counts',
-      reads: (event) => event.type === 'bid',
+      reads: isBid,
       size,
       hop,
       key: (bid) => bid.auction,

@@ -3,7 +3,7 @@ import type { Aggregator } from '../../aggregates/aggregator.js';
 import type { Duration } from '../../engine/duration.js';
 import { checkBoolean } from '../../engine/options.js';
 import type { NexmarkBid, NexmarkEvent } from '../../models/nexmark/events.js';
-import { checkQueryOptions, type QueryOptions } from './query.js';
+import { checkQueryOptions, isBid, type QueryOptions } from './query.js';
 import { queryWindow } from './query-window.js';
 
 export interface NexmarkQ7Options extends QueryOptions {
@@ -69,7 +69,7 @@ export function nexmarkQ7(options: NexmarkQ7Options = {}): OperatorFunction<Nexm
     queryWindow(name, options, {
       // A checkpoint cannot tell one key function from another, but it can tell the steps apart.
       step: perAuction ? 'highestOfEach' : 'highest',
-      reads: (event) => event.type === 'bid',
+      reads: isBid,
       size,
       key: perAuction ? (bid) => bid.auction : undefined,
       aggregate: highestBids,

@@ -1,4 +1,4 @@
-import type { NexmarkEvent } from '../../models/nexmark/events.js';
+import type { NexmarkBid, NexmarkEvent } from '../../models/nexmark/events.js';
 import { checkOptions, type OperatorOptions, WATERMARK_OPTIONS, type WatermarkOptions } from '../../runtime/options.js';
 
 /** What every query takes. */
@@ -11,4 +11,8 @@ export function checkQueryOptions(name: string, options: QueryOptions, accepts: 
 /** A value that is no event has no time, and so is rejected. */
 export function eventTime(event: NexmarkEvent): number {
   return event?.dateTime;
+}
+
+export function isBid(event: NexmarkEvent): event is NexmarkBid {
+  return event.type === 'bid';
 }
