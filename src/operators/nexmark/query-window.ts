@@ -19,8 +19,8 @@ interface QueryWindow<E extends NexmarkEvent, K extends Key, R, S> {
   readonly size: Duration;
   /** Without it the windows are tumbling. */
   readonly hop?: Duration;
-  readonly key: ((event: E) => K) | undefined;
-  readonly aggregate: Aggregator<E, R, S>;
+  readonly key: ((event: NoInfer<E>) => K) | undefined;
+  readonly aggregate: Aggregator<NoInfer<E>, R, S>;
 }
 
 const MOST_HOPS = 100_000;
