@@ -1,15 +1,21 @@
 import type { GraphNode, GraphPort } from './graph/types.js';
-import { portsDownstream } from './graph/walk.js';
+import { portsDownstream, sourcesOf } from './graph/walk.js';
 
-/**
- * A port downstream of `source` that cannot take more. A join that wants its other input first does not count where
- * the same source feeds that input too, since it would wait for ever.
- */
+const isFull = (port: GraphPort): boolean => port.node?.isFull(port) === true;
+const isOfJoin = (port: GraphPort): boolean => port.node !== undefined && port.node.inputs.length > 1;
+
+/** Whether the input that a join wants first can be read: not if its source is itself put off by a join. */
+function canGoFirst(port: GraphPort, waiting: GraphNode): boolean {
+  const wanted = sourcesOf(port.node!.inputs.filter((other) => other !== port));
+  // A first batch does not wait for a plain Observable, which in a marble test runs in virtual time.
+  if (wanted.length === 0) return waiting.underWay;
+  return !wanted.some((source) => [...portsDownstream(source)].some((other) => isOfJoin(other) && isFull(other)));
+}
+
+/** A port downstream of `source` that cannot take more, and that will in time. */
 export function fullPort(source: GraphNode): GraphPort | undefined {
-  const ports = portsDownstream(source);
-  for (const port of ports) {
-    const node = port.node;
-    if (node?.isFull(port) && !node.inputs.some((other) => ports.has(other) && !node.isFull(other))) return port;
+  for (const port of portsDownstream(source)) {
+    if (isFull(port) && (!isOfJoin(port) || canGoFirst(port, source))) return port;
   }
   return undefined;
 }

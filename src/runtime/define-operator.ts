@@ -1,11 +1,12 @@
-import { from, type Observable, type OperatorFunction } from 'rxjs';
+import { from, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
 import { checkFunction, optionError } from '../engine/options.js';
 import type { Time } from '../engine/time.js';
-import { nodeObservable } from './graph/node.js';
+import { ambient } from './graph/ambient.js';
 import { OperatorRun } from './operator-run.js';
-import type { InputSpec, OperatorSpec, RuntimeHost } from './operator-spec.js';
+import type { InputSpec, OperatorPlan, OperatorSpec, RuntimeHost } from './operator-spec.js';
 import { checkOptions, type OperatorOptions, WATERMARK_OPTIONS, watermarkSettings } from './options.js';
-import { partIn } from './part.js';
+import { partIn } from './part-mark.js';
+import { RejectWarnings } from './rejects.js';
 
 function secondInput(name: string, { source }: InputSpec): Observable<unknown> {
   try {
@@ -13,6 +14,17 @@ function secondInput(name: string, { source }: InputSpec): Observable<unknown> {
   } catch {
     throw optionError(name, 'its first argument', 'an Observable', source);
   }
+}
+
+function runAlone<I, O, S>(plan: OperatorPlan<I, O, S>, subscriber: Subscriber<O>): void {
+  const warnings = new RejectWarnings(plan.name);
+  const run = new OperatorRun(plan, subscriber, plan.spec.options.onReject ?? warnings);
+  subscriber.add(() => {
+    run.close();
+    warnings.end();
+  });
+  run.start();
+  run.connect();
 }
 
 /**
@@ -23,7 +35,8 @@ export function defineOperator<T, O, S = unknown, I = T>(spec: OperatorSpec<I, O
   const { options, accepts, inputs = [{}] } = spec;
   const timed = inputs.some((input) => 'time' in input);
   checkOptions(spec.name, options, timed ? [...accepts, ...WATERMARK_OPTIONS] : accepts);
-  const name = partIn(options)?.job ?? spec.name;
+  const part = partIn(options);
+  const name = part?.job ?? spec.name;
   const checked = inputs.map((input, index) => ({
     source: index === 0 ? undefined : secondInput(name, input),
     time:
@@ -33,11 +46,20 @@ export function defineOperator<T, O, S = unknown, I = T>(spec: OperatorSpec<I, O
     watermarks: watermarkSettings(name, options, input.side),
   }));
   return (piped) => {
-    const settings = checked.map((input) => ({ ...input, source: (input.source ?? piped) as Observable<I> }));
-    return nodeObservable<O>(
-      settings.map((input) => input.source),
-      (context, frame) => new OperatorRun(spec, settings, context, frame),
-    );
+    const observable = new Observable<O>((subscriber) => {
+      // The graph's code is reached only through those that need it, so that an app without them does not bundle it.
+      const joinGraph = spec.joinGraph ?? part?.joinGraph ?? ambient.joinPipeline;
+      if (!joinGraph?.(plan, subscriber)) runAlone(plan, subscriber);
+    });
+    const plan: OperatorPlan<I, O, S> = {
+      name,
+      spec,
+      inputs: checked.map((input) => ({ ...input, source: (input.source ?? piped) as Observable<I> })),
+      observable,
+      madeIn: ambient.frame,
+    };
+    ambient.observables.add(observable);
+    return observable;
   };
 }
 

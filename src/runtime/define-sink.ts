@@ -1,6 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkInteger } from '../engine/options.js';
 import { defineOperator } from './define-operator.js';
+import { joinGraph } from './graph/operator-node.js';
 import type { Context, NodeSpec } from './graph/types.js';
 import type { RuntimeHost, RuntimeLogic } from './operator-spec.js';
 import { checkOptions, type OperatorOptions } from './options.js';
@@ -93,7 +94,7 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
     this.call(async () => {
       await this.writer.open?.();
       this.opened = true;
-      host.wakeSources();
+      host.wakeSources!();
     });
   }
 
@@ -150,7 +151,7 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
   private async flush(): Promise<void> {
     const items = this.queue;
     this.queue = [];
-    this.host.wakeSources();
+    this.host.wakeSources!();
     await this.writer.write(items);
   }
 
@@ -173,6 +174,8 @@ export function defineSink<T, E, S = undefined>(spec: SinkSpec<T, E, S>): Operat
     accepts,
     settings,
     onJoin,
+    joinGraph,
+    hasResult: true,
     create: (host, saved) => new SinkLogic(spec, maxQueue, host, saved),
   });
 }

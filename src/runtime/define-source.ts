@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { checkFunction } from '../engine/options.js';
-import { nodeObservable } from './graph/node.js';
+import { sourceObservable } from './graph/join.js';
 import { checkOptions, WATERMARK_OPTIONS, watermarkSettings } from './options.js';
 import { SourceRun } from './source-run.js';
 import type { SourceSpec } from './source-spec.js';
@@ -13,5 +13,5 @@ export function defineSource<T, P = unknown>(spec: SourceSpec<T, P>): Observable
   if (options.time !== undefined || (watermarks.maxDelayMs !== undefined && !spec.ownClock)) {
     checkFunction(name, 'time', options.time);
   }
-  return nodeObservable<T>([], (context, frame) => new SourceRun(spec, watermarks, context, frame));
+  return sourceObservable<T>((frame) => new SourceRun(spec, watermarks, frame));
 }

@@ -9,7 +9,7 @@ const TICK_MS = 100;
 
 export interface EventClockOwner {
   /** Whether the silence is the pipeline's doing, because it has paused a source. */
-  isWaitingItsTurn(): boolean;
+  isWaitingItsTurn?(): boolean;
   /** The clock has gone idle, or moved on with the wall clock. */
   onClockTick(): void;
 }
@@ -95,7 +95,7 @@ export class EventClock {
   private check(): void {
     const idleAfterMs = this.settings.idleAfterMs!;
     const silentMs = Math.max(0, this.scheduler.now() - this.lastHeardAt);
-    if (this.owner.isWaitingItsTurn()) this.wait(idleAfterMs);
+    if (this.owner.isWaitingItsTurn?.()) this.wait(idleAfterMs);
     else if (silentMs < idleAfterMs) this.wait(idleAfterMs - silentMs);
     else {
       this.idle = true;

@@ -1,64 +1,45 @@
-import { Fifo } from '../engine/fifo.js';
+import type { Observer } from 'rxjs';
 import type { Origin } from '../engine/logic.js';
-import { RecordError } from '../engine/reject.js';
+import { RecordError, type RecordLocation, type RejectReason } from '../engine/reject.js';
 import { showTime, toEpochMs } from '../engine/time.js';
 import { combineWatermarks } from '../engine/watermark.js';
 import { invalidTimeMessage } from './event-clock.js';
 import { ambient } from './graph/ambient.js';
-import { NodeRun } from './graph/node.js';
-import { heldWhileIdle } from './graph/port.js';
-import type { Context, Frame, GraphPort } from './graph/types.js';
-import { sourcesOf } from './graph/walk.js';
 import { Input, type InputOwner, type InputSettings } from './input.js';
-import { watchForMissingClock } from './missing-clock.js';
-import type { OperatorSpec, RuntimeHost, RuntimeLogic } from './operator-spec.js';
-import { partIn } from './part.js';
-import { startTimer } from './timers.js';
-
-/** An operator in a checkpoint. A stored format. */
-interface SavedOperator<S> {
-  readonly watermark: number;
-  readonly outputWatermark: number;
-  readonly inputs: readonly { readonly highest: number; readonly ended: boolean }[];
-  readonly state: S;
-}
+import type { OperatorPlan, RuntimeHost, RuntimeLogic } from './operator-spec.js';
+import type { RejectHandler } from './options.js';
+import { sendReject, warn } from './rejects.js';
+import { startBackgroundTimer, startTimer } from './timers.js';
 
 /**
- * The adapter: runs one piece of logic for one subscription.
+ * The adapter: runs one piece of logic for one subscription. By itself it knows only its own inputs; `LinkedRun` adds
+ * what comes of being in a graph.
  *
  * Calls into the logic never overlap. Whatever arrives during one (a subscriber re-enters), before the logic is built
  * (a checkpoint is loading) or while a checkpoint is taken waits in `backlog`, values and clocks in one order.
  */
-export class OperatorRun<I, O, S> extends NodeRun<O> implements InputOwner<I>, RuntimeHost<O> {
+export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
+  readonly name: string;
   readonly inputs: readonly Input<I>[];
-  readonly declaresClock: boolean;
   watermark = -Infinity;
-  private logic: RuntimeLogic<I, S> | undefined = undefined;
-  private busy = true;
-  private frozen = false;
-  private readonly backlog = new Fifo<() => void>();
-  private openInputs: readonly Input<I>[];
-  /** How far the inputs beside this one have come, while it is idle. */
-  private followTo = -Infinity;
-  private readonly timers = new Set<() => void>();
-  private watchesClock: boolean;
+  valuesIn = 0;
+  closed = false;
+  logic: RuntimeLogic<I, S> | undefined = undefined;
+  protected busy = true;
+  protected frozen = false;
+  protected openInputs: readonly Input<I>[];
+  #backlog: (() => void)[] = [];
+  #timers = new Set<() => void>();
+  #watchesClock: boolean;
 
   constructor(
-    override readonly spec: OperatorSpec<I, O, S>,
-    private readonly settings: readonly InputSettings<I>[],
-    context: Context | undefined,
-    frame: Frame | undefined,
+    protected readonly plan: OperatorPlan<I, O, S>,
+    private readonly observer: Observer<O>,
+    private readonly onReject: RejectHandler,
   ) {
-    super(spec, context, frame);
-    const takesUpstreamClock = context !== undefined || partIn(spec.options)?.followsClock === true;
-    this.inputs = settings.map((input, index) => new Input(this, index, input, takesUpstreamClock));
-    this.openInputs = this.inputs;
-    this.declaresClock = spec.declaresClock === true;
-    this.watchesClock = !spec.emitsAtOnce && this.inputs.some((input) => input.time && !input.declaresClock);
-  }
-
-  get isAsync(): boolean {
-    return this.logic?.isPending !== undefined;
+    this.name = plan.name;
+    this.openInputs = this.inputs = plan.inputs.map((input, index) => this.createInput(index, input));
+    this.#watchesClock = !plan.spec.emitsAtOnce && this.inputs.some((input) => input.time && !input.declaresClock);
   }
 
   get origin(): Origin | undefined {
@@ -69,157 +50,152 @@ export class OperatorRun<I, O, S> extends NodeRun<O> implements InputOwner<I>, R
     ambient.origin = origin;
   }
 
-  start(saved?: SavedOperator<S>): void {
+  start(snapshot?: S): void {
     this.run(() => {
-      if (saved) {
-        this.watermark = saved.watermark;
-        for (const input of this.inputs) {
-          const { highest, ended } = saved.inputs[input.index]!;
-          if (input.events) input.events.highest = highest;
-          input.ended = ended;
-          input.update();
-        }
-        this.openInputs = this.inputs.filter((input) => !input.ended);
-      }
-      this.logic = this.spec.create(this, saved?.state);
-      for (const input of this.openInputs) input.events?.start();
-      if (saved) this.publish(saved.outputWatermark, false, this.declaresClock ? Infinity : saved.outputWatermark);
+      this.logic = this.plan.spec.create(this, snapshot);
+      for (const input of this.openInputs) if (!input.closed) input.events?.start();
       if (this.openInputs.length === 0) this.logic.onEnd?.();
     });
   }
 
   connect(): void {
     // The table before the stream, as in `withLatestFrom`: one that is there at once is then never waited for.
-    for (const input of [...this.inputs].reverse()) if (!this.closed) input.connect(this.frame);
+    for (const input of [...this.inputs].reverse()) if (!this.closed) input.connect();
   }
 
-  save(): SavedOperator<S> {
-    return {
-      watermark: this.watermark,
-      outputWatermark: this.output.watermark,
-      inputs: this.inputs.map(({ events, ended }) => ({ highest: events?.highest ?? -Infinity, ended })),
-      state: this.logic!.snapshot(),
-    };
+  emit(value: O): void {
+    this.observer.next(value);
+  }
+
+  reject(reason: RejectReason, message: string, value: unknown, location?: RecordLocation): void {
+    if (!this.closed) sendReject(this.onReject, { reason, message, value, operator: this.name }, location);
+  }
+
+  fail(error: unknown): void {
+    if (this.close()) this.observer.error(error);
+  }
+
+  /** Lets go of the inputs, the timers and the state. False if it had already. */
+  close(): boolean {
+    if (this.closed) return false;
+    this.closed = this.busy = true;
+    for (const input of this.inputs) input.unsubscribe();
+    for (const stop of this.#timers) stop();
+    this.logic?.dispose?.();
+    this.logic = undefined;
+    return true;
   }
 
   onValue(input: Input<I>, value: I): void {
     const origin = ambient.origin;
     if (this.busy) {
-      this.defer(input, value, origin);
+      this.#defer(input, value, origin?.locate());
       return;
     }
     this.busy = true;
     try {
-      this.take(input, value);
+      this.#take(input, value);
     } catch (error) {
       this.fail(error);
     }
-    ambient.origin = origin;
-    this.leave();
-  }
-
-  onUpstreamClock(input: Input<I>, watermark: number, idle: boolean, held: number): void {
-    if (this.busy) {
-      this.deferClock(input, watermark, idle, held);
-      return;
-    }
-    const origin = ambient.origin;
-    this.busy = true;
-    try {
-      input.setUpstream(watermark, idle, held);
-      this.advance();
-    } catch (error) {
-      this.fail(error);
-    }
-    ambient.origin = origin;
-    this.leave();
+    this.leave(origin);
   }
 
   onInputEnd(input: Input<I>): void {
     this.step(() => {
       if (input.ended) return;
       input.ended = true;
-      input.events?.stop();
       this.openInputs = this.openInputs.filter((other) => other !== input);
       this.logic!.onInputEnd?.(input.index);
       if (this.openInputs.length === 0) this.logic?.onEnd?.();
-      else this.wakeSources();
     });
   }
 
+  onInputError(error: unknown): void {
+    // The checkpoint under way must not be stored as if nothing had happened.
+    if (this.frozen) this.fail(error);
+    else this.step(() => this.fail(error));
+  }
+
   step(action: () => void): void {
-    if (this.closed) return;
-    if (this.busy) this.backlog.push(action);
-    else this.run(action);
+    if (!this.busy) this.run(action);
+    else if (!this.closed) this.#backlog.push(action);
   }
 
   after(ms: number, action: () => void): () => void {
     const stop = startTimer(
       ms,
-      () => this.step(() => this.timers.delete(stop) && action()),
-      this.settings[0]!.watermarks.scheduler,
+      () => this.step(() => this.#timers.delete(stop) && action()),
+      this.plan.inputs[0]!.watermarks.scheduler,
     );
-    this.timers.add(stop);
-    return () => {
-      this.timers.delete(stop);
-      stop();
-    };
+    this.#timers.add(stop);
+    return () => this.#timers.delete(stop) && stop();
   }
 
-  follow(watermark: number): void {
-    if (watermark <= this.followTo) return;
-    this.followTo = watermark;
-    this.step(() => {});
+  protected createInput(index: number, settings: InputSettings<I>): Input<I> {
+    return new Input(this, index, settings);
   }
 
-  wakeSources(): void {
-    if (this.context) this.context.onProgress();
-    else for (const source of sourcesOf(this.inputs)) source.flow!.wake();
+  /** What has no watermarks to give, if anything. An input that has them but is silent is another matter. */
+  protected clockless(): string | undefined {
+    return this.openInputs.some((input) => !input.declaresClock) ? 'its input' : undefined;
   }
 
-  stateSize(): number {
-    return this.logic?.size() ?? 0;
+  /** Brings the watermark up to that of the inputs. */
+  protected advance(): void {
+    this.moveTo(this.inputWatermark());
   }
 
-  isFull(port: GraphPort): boolean {
-    return this.logic?.isFull?.((port as Input<I>).index) === true;
+  protected inputWatermark(): number {
+    const inputs = this.openInputs;
+    return inputs.length === 1 ? inputs[0]!.watermark : combineWatermarks(inputs);
   }
 
-  isSettled(): boolean {
-    return this.logic?.isSettled?.() !== false;
+  protected moveTo(watermark: number): void {
+    if (watermark <= this.watermark) return;
+    this.watermark = watermark;
+    ambient.origin = undefined;
+    this.logic?.onWatermark?.(watermark);
   }
 
-  freeze(): void {
-    this.frozen = this.busy = true;
-  }
-
-  thaw(): void {
-    this.frozen = false;
-    if (this.logic) this.run(() => this.logic!.resume?.());
-  }
-
-  prepare(): Promise<void> | undefined {
-    return this.logic?.prepare?.();
-  }
-
-  commit(checkpointId: number): Promise<void> | undefined {
-    return this.logic?.commit?.(checkpointId);
-  }
-
-  protected release(): void {
+  protected run(action: () => void): void {
+    const origin = ambient.origin;
     this.busy = true;
-    for (const input of this.inputs) input.close();
-    for (const stop of this.timers) stop();
-    this.logic?.dispose?.();
-    this.logic = undefined;
+    this.#backlog.unshift(action);
+    this.leave(origin);
   }
 
-  private take(input: Input<I>, value: I): void {
+  /** Ends a call into the logic: works off the backlog, and puts the caller's origin back. */
+  protected leave(origin: Origin | undefined): void {
+    if (this.#backlog.length > 0) this.#workOff();
+    if (ambient.origin !== origin) ambient.origin = origin;
+    this.busy = this.frozen || this.closed;
+  }
+
+  #workOff(): void {
+    const backlog = this.#backlog;
+    let done = 0;
+    try {
+      while (done < backlog.length && !this.closed && !(this.frozen && this.logic)) {
+        ambient.origin = undefined;
+        backlog[done++]!();
+        if (this.openInputs.length > 0 || this.logic?.isPending?.()) this.advance();
+        else if (this.close()) this.observer.complete();
+        // A subscriber that keeps re-entering must not make the list grow.
+        if (done > 1024 && done * 2 > backlog.length) done -= backlog.splice(0, done).length;
+      }
+    } catch (error) {
+      this.fail(error);
+    }
+    backlog.splice(0, done);
+  }
+
+  #take(input: Input<I>, value: I): void {
     // An input that had ended when the checkpoint was taken is in the state already.
     if (input.ended) return;
     this.valuesIn++;
     if (input.time === undefined) {
-      this.give(value, Number.NaN, input.index);
+      this.#give(value, Number.NaN, input.index);
       return;
     }
     const time = input.time(value);
@@ -229,10 +205,9 @@ export class OperatorRun<I, O, S> extends NodeRun<O> implements InputOwner<I>, R
     else if (events?.isFuture(timeMs)) this.reject('future', events.futureMessage(timeMs), value);
     else {
       if (timeMs >= this.watermark || this.logic!.isLate?.(timeMs, value) === false)
-        this.give(value, timeMs, input.index);
-      else
-        this.reject('late', `its time ${showTime(timeMs)} is behind the watermark ${showTime(this.watermark)}`, value);
-      if (this.watchesClock) this.watchClock();
+        this.#give(value, timeMs, input.index);
+      else this.#rejectLate(value, timeMs);
+      if (this.#watchesClock) this.#watchClock();
       if (events?.observe(timeMs)) {
         input.update();
         this.advance();
@@ -240,7 +215,7 @@ export class OperatorRun<I, O, S> extends NodeRun<O> implements InputOwner<I>, R
     }
   }
 
-  private give(value: I, timeMs: number, index: number): void {
+  #give(value: I, timeMs: number, index: number): void {
     try {
       this.logic!.onValue(value, timeMs, index);
     } catch (error) {
@@ -249,70 +224,29 @@ export class OperatorRun<I, O, S> extends NodeRun<O> implements InputOwner<I>, R
     }
   }
 
-  private watchClock(): void {
-    this.watchesClock = false;
-    if (this.watermark === -Infinity && !this.closed) this.timers.add(watchForMissingClock(this));
+  #rejectLate(value: I, timeMs: number): void {
+    this.reject('late', `its time ${showTime(timeMs)} is behind the watermark ${showTime(this.watermark)}`, value);
   }
 
-  /** Brings the watermark up to that of the inputs, and passes on what the logic no longer holds. */
-  private advance(): void {
-    const { logic, openInputs: inputs } = this;
-    if (logic === undefined || this.context?.closed) return;
-    let target = inputs.length === 1 ? inputs[0]!.watermark : combineWatermarks(inputs);
-    let idle = inputs.length > 0;
-    for (let index = 0; index < inputs.length; index++) idle &&= inputs[index]!.idle;
-    if (idle) target = Math.max(target, this.followTo);
-    const held = heldWhileIdle(inputs);
-    const watermark = Math.min(target, held);
-    if (watermark > this.watermark) {
-      this.watermark = watermark;
-      ambient.origin = undefined;
-      logic.onWatermark?.(watermark);
-      if (this.closed) return;
-    }
-    if (this.declaresClock) this.publish(watermark, idle, Infinity);
-    else if (this.watermark === -Infinity) this.publish(-Infinity, idle, -Infinity);
-    else {
-      const hold = Math.max(this.output.watermark, logic.hold?.(this.watermark) ?? this.watermark);
-      this.publish(hold, idle, hold);
-    }
-    if (held < target) for (const input of inputs) if (input.idle) input.follow(target);
-  }
-
-  // These two are apart from their callers so that the closures cost nothing where nothing waits.
-  private defer(input: Input<I>, value: I, origin: Origin | undefined): void {
-    const location = origin?.locate();
+  /** Apart from its caller, so that the closures cost nothing where nothing waits. */
+  #defer(input: Input<I>, value: I, location: RecordLocation | undefined): void {
     this.step(() => {
       ambient.origin = location && { locate: () => location };
-      this.take(input, value);
+      this.#take(input, value);
     });
   }
 
-  private deferClock(input: Input<I>, watermark: number, idle: boolean, held: number): void {
-    this.step(() => input.setUpstream(watermark, idle, held));
-  }
-
-  private run(action: () => void): void {
-    this.perform(action);
-    this.leave();
-  }
-
-  private perform(action: () => void): void {
-    const origin = ambient.origin;
-    ambient.origin = undefined;
-    this.busy = true;
-    try {
-      action();
-      if (this.openInputs.length === 0 && !this.logic?.isPending?.()) this.complete();
-      else this.advance();
-    } catch (error) {
-      this.fail(error);
-    }
-    ambient.origin = origin;
-  }
-
-  private leave(): void {
-    while (this.backlog.size > 0 && !this.frozen && !this.closed) this.perform(this.backlog.shift()!);
-    this.busy = this.frozen || this.closed;
+  #watchClock(): void {
+    this.#watchesClock = false;
+    if (this.closed) return;
+    const check = (): void => {
+      const cause = this.watermark === -Infinity && this.logic?.size() && this.clockless();
+      if (!cause) return;
+      warn(
+        `${this.name} has held its results for 10 s, until its input completes, because ${cause} has no watermarks. ` +
+          'For results as time passes, give maxDelay to the operator or, in a pipeline(), to the source.',
+      );
+    };
+    this.#timers.add(startBackgroundTimer(10_000, check));
   }
 }

@@ -1,7 +1,8 @@
-import type { ObservableInput } from 'rxjs';
+import type { Observable, ObservableInput, Subscriber } from 'rxjs';
 import type { Host, Logic } from '../engine/logic.js';
 import type { Time } from '../engine/time.js';
-import type { Context, GraphPort, NodeSpec } from './graph/types.js';
+import type { Context, Frame, NodeSpec, Signal } from './graph/types.js';
+import type { InputSettings } from './input.js';
 import type { OperatorOptions, WatermarkOptions } from './options.js';
 
 /** One input of an operator. */
@@ -25,21 +26,36 @@ export interface OperatorSpec<I, O, S> extends NodeSpec {
   readonly declaresClock?: boolean;
   /** No result waits for the watermark, so the lack of one is no cause for a warning. */
   readonly emitsAtOnce?: boolean;
+  /** Makes it a node of the graph even outside a pipeline. */
+  readonly joinGraph?: JoinGraph;
   /** Builds the logic of one run: afresh, or from what its `snapshot` gave. */
   create(host: RuntimeHost<O>, snapshot: S | undefined): RuntimeLogic<I, S>;
 }
 
-/** What asynchronous logic needs beyond `Host`. */
+/** An operator that has been piped onto its input, with its options checked. */
+export interface OperatorPlan<I, O, S> {
+  /** The name that the user knows it by. */
+  readonly name: string;
+  readonly spec: OperatorSpec<I, O, S>;
+  readonly inputs: readonly InputSettings<I>[];
+  readonly observable: Observable<O>;
+  readonly madeIn: Frame | undefined;
+}
+
+/** Subscribes to a run of the operator as a node of the graph, or gives false to have it run alone. */
+export type JoinGraph = <I, O, S>(plan: OperatorPlan<I, O, S>, subscriber: Subscriber<O>) => boolean;
+
+/** What asynchronous logic needs beyond `Host`. The optional members are there in a graph. */
 export interface RuntimeHost<O> extends Host<O> {
   readonly name: string;
-  readonly context: Context | undefined;
-  readonly inputs: readonly GraphPort[];
+  readonly context?: Context;
+  readonly inputs: readonly Signal[];
   /** If its input is idle, has the operators on that input move on to `watermark`. */
-  follow(watermark: number): void;
+  follow?(watermark: number): void;
   /** Calls into the logic from a callback, once it is free. Then moves the clock, wakes sources, and may complete. */
   step(action: () => void): void;
   /** Lets paused sources look again at `isFull`. */
-  wakeSources(): void;
+  wakeSources?(): void;
   fail(error: unknown): void;
 }
 

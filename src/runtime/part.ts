@@ -1,19 +1,6 @@
+import { joinGraph } from './graph/operator-node.js';
 import type { OperatorOptions, WatermarkOptions } from './options.js';
-
-const PART: unique symbol = /* @__PURE__ */ Symbol.for('rxjs-event-time.part');
-
-/** Marks an operator as one step of another. */
-export interface Part {
-  /** The operator that the user called, which is the one that rejects and errors name. */
-  readonly job: string;
-  readonly step: string;
-  /** Whether it takes the clock of the step before it, even outside a pipeline. */
-  readonly followsClock: boolean;
-}
-
-export function partIn(options: object): Part | undefined {
-  return (options as { [PART]?: Part })[PART];
-}
+import { PART, partIn } from './part-mark.js';
 
 function part(options: OperatorOptions, job: string, step: string, followsClock: boolean): OperatorOptions {
   const outer = partIn(options);
@@ -24,6 +11,7 @@ function part(options: OperatorOptions, job: string, step: string, followsClock:
       job: outer?.job ?? job,
       step: outer ? `${outer.step}/${step}` : step,
       followsClock: followsClock || outer?.followsClock === true,
+      joinGraph,
     },
   };
   return marked;

@@ -1,4 +1,5 @@
-import type { Reject, RejectReason } from '../engine/reject.js';
+import type { RecordLocation, Reject, RejectReason } from '../engine/reject.js';
+import { ambient, withFrame } from './graph/ambient.js';
 
 const CURES: Record<RejectReason, string> = {
   corrupt: 'Mend the input',
@@ -11,6 +12,16 @@ const CURES: Record<RejectReason, string> = {
 export function warn(message: string): void {
   // A message may quote a record, which must not be able to drive the terminal or forge a line of the log.
   console.warn(`rxjs-event-time: ${message.replace(/\p{Cc}/gu, ' ')}`);
+}
+
+/** Hands a reject over, by default with the place of the record now passing. The handler is no part of any pipeline. */
+export function sendReject(
+  handler: ((reject: Reject) => void) | { next(reject: Reject): void },
+  reject: Reject,
+  location: RecordLocation | undefined = ambient.origin?.locate(),
+): void {
+  const placed = { ...reject, ...location };
+  withFrame(undefined, () => (typeof handler === 'function' ? handler(placed) : handler.next(placed)));
 }
 
 function place({ file, line, topic, partition, offset }: Reject): string {

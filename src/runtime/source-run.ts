@@ -1,12 +1,12 @@
 import type { Origin } from '../engine/logic.js';
-import { optionError } from '../engine/options.js';
+import { checkFunction, optionError } from '../engine/options.js';
 import type { RecordLocation } from '../engine/reject.js';
 import { toEpochMs } from '../engine/time.js';
 import { fullPort } from './backpressure.js';
 import { EventClock, type EventClockOwner, invalidTimeMessage } from './event-clock.js';
 import { ambient } from './graph/ambient.js';
 import { NodeRun } from './graph/node.js';
-import type { Context, Frame, GraphNode, SourceFlow } from './graph/types.js';
+import type { Frame, GraphNode, SourceFlow } from './graph/types.js';
 import { portsDownstream } from './graph/walk.js';
 import type { WatermarkSettings } from './options.js';
 import { warn } from './rejects.js';
@@ -56,10 +56,10 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
   constructor(
     override readonly spec: SourceSpec<T, P>,
     private readonly watermarks: WatermarkSettings,
-    context: Context | undefined,
     frame: Frame | undefined,
   ) {
-    super(spec, context, frame);
+    super(spec, frame);
+    const { context } = this;
     this.declaresClock = watermarks.maxDelayMs !== undefined;
     this.events = context && this.declaresClock && !spec.ownClock ? new EventClock(watermarks, this) : undefined;
     if (!context && this.declaresClock && !spec.ownClock) {
@@ -160,7 +160,8 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
         this.reader = reader;
         if (this.closed) this.closeReader();
         else if (typeof reader?.pull !== 'function') throw optionError(this.name, 'open()', '{ pull }', reader);
-        else this.call(() => (position === undefined ? undefined : reader.seek?.(position)), this.onOpened);
+        else if (position === undefined) this.onOpened();
+        else this.call(() => checkFunction(this.name, 'seek', reader.seek).call(reader, position), this.onOpened);
       },
     );
   }
@@ -180,16 +181,16 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
       try {
         then(answer);
       } catch (error) {
-        this.fail(error);
+        this.error(error);
       }
     };
     this.callingSince = Date.now();
     try {
       const answer = request();
       if (typeof (answer as PromiseLike<R> | undefined)?.then !== 'function') proceed(answer as R);
-      else (answer as PromiseLike<R>).then(proceed, (error) => this.fail(error));
+      else (answer as PromiseLike<R>).then(proceed, (error) => this.error(error));
     } catch (error) {
-      this.fail(error);
+      this.error(error);
     }
   }
 
@@ -267,7 +268,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
       this.index = index;
       if (events !== undefined) this.emitTimed(values[index]!, events);
       else {
-        this.emit(values[index]!);
+        this.next(values[index]!);
         if (watermarks !== undefined) this.publish(watermarks[index]!, false, Infinity);
       }
     }
@@ -279,7 +280,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
     if (!Number.isFinite(timeMs)) this.reject('invalid', invalidTimeMessage(time), value);
     else if (events.isFuture(timeMs)) this.reject('future', events.futureMessage(timeMs), value);
     else {
-      this.emit(value);
+      this.next(value);
       if (events.observe(timeMs)) this.onClockTick();
     }
   }

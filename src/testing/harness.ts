@@ -4,6 +4,7 @@ import type { Reject } from '../engine/reject.js';
 import { type Time, toEpochMs } from '../engine/time.js';
 import type { SavedNode } from '../runtime/checkpoints/registry.js';
 import { PipelineRun } from '../runtime/pipeline/pipeline-run.js';
+import { copyState } from './copy-state.js';
 import { ManualInput } from './manual-input.js';
 
 /** One input of the pipe under test. Each call runs the pipe at once, and throws the error if that fails it. */
@@ -111,12 +112,12 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
     const busy = this.run.inOrder().find((node) => !node.isSettled() && !node.closed);
     if (busy) throw new Error(`harness: ${busy.label} has work in flight; await it before taking a snapshot`);
     const inputs = [this.input, this.right.input].map(({ watermark, completed }) => ({ watermark, completed }));
-    return { harnessSnapshot: structuredClone({ nodes: this.run.snapshot(), inputs } satisfies Saved) };
+    return { harnessSnapshot: copyState({ nodes: this.run.snapshot(), inputs } satisfies Saved) };
   }
 
   restore(snapshot: HarnessSnapshot): this {
     this.close();
-    this.begin(structuredClone(snapshot.harnessSnapshot) as Saved);
+    this.begin(copyState(snapshot.harnessSnapshot) as Saved);
     return this;
   }
 
@@ -157,7 +158,7 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
 /**
  * Runs an operator or a chain of them, your own included, as in a pipeline whose inputs and clock you move by hand.
  *
- * Everything is synchronous, and nothing depends on a test runner. Snapshots go through `structuredClone`, and hold the
+ * Everything is synchronous, and nothing depends on a test runner. Snapshots take what a checkpoint takes: plain data, and the
  * state of this library's operators only, so `crashAndRestore` shows up state that a checkpoint would lose.
  *
  * @example

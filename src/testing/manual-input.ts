@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
-import { NodeRun, nodeObservable } from '../runtime/graph/node.js';
+import { sourceObservable } from '../runtime/graph/join.js';
+import { NodeRun } from '../runtime/graph/node.js';
 import type { GraphNode } from '../runtime/graph/types.js';
 
 /** A node that emits and moves its clock when it is told to. */
@@ -34,15 +35,15 @@ export class ManualInput<T> {
   private readonly runs: ManualRun<T>[] = [];
 
   constructor() {
-    this.observable = nodeObservable<T>([], (context, frame) => {
-      const run = new ManualRun<T>({ name: 'input', options: {}, stateless: true }, context, frame);
+    this.observable = sourceObservable<T>((frame) => {
+      const run = new ManualRun<T>({ name: 'input', options: {}, stateless: true }, frame);
       this.runs.push(run);
       return run;
     });
   }
 
   push(value: T): void {
-    for (const run of this.runs) run.emit(value);
+    for (const run of [...this.runs]) run.next(value);
   }
 
   advanceTo(watermark: number): void {
@@ -52,6 +53,6 @@ export class ManualInput<T> {
 
   complete(): void {
     this.completed = true;
-    for (const run of this.runs) run.complete();
+    for (const run of [...this.runs]) run.complete();
   }
 }

@@ -115,7 +115,7 @@ describe('checkpoints', () => {
         groupBy((ms) => ms % 2),
         mergeMap(countWindows()),
       );
-    await expect(run(build, memoryStore())).rejects.toThrow(/countWindows was subscribed .*inside mergeMap/);
+    await expect(run(build, memoryStore())).rejects.toThrow(/countWindows was subscribed inside mergeMap/);
   });
 });
 

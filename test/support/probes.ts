@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import { createSource } from 'rxjs-event-time';
 import { defineOperator } from '../../src/runtime/define-operator.js';
 
 export const time = (ms: number) => ms;
@@ -43,3 +44,22 @@ export function watch<T>(source: Observable<T>) {
 
 export const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 export const range = (count: number) => Array.from({ length: count }, (_, index) => index);
+
+/** A resumable source that gives one value for each pull, a millisecond or so apart. */
+export function trickle<T>(values: T[], options = {}, beforeEach = (_: T) => {}) {
+  return createSource<T, number>({
+    ...options,
+    open: () => {
+      let next = 0;
+      return {
+        async pull() {
+          await sleep(1);
+          beforeEach(values[next]!);
+          return { values: values.slice(next, ++next), done: next >= values.length };
+        },
+        position: () => next,
+        seek: (position) => (next = position),
+      };
+    },
+  });
+}

@@ -1,5 +1,6 @@
-import { groupBy, map, merge, mergeMap, type Observable, scan } from 'rxjs';
-import { mapAsync } from 'rxjs-event-time';
+import { DateTime } from 'luxon';
+import { groupBy, map, merge, mergeMap, type Observable, repeat, scan, take } from 'rxjs';
+import { mapAsync, orderByTime } from 'rxjs-event-time';
 import { createHarness } from 'rxjs-event-time/testing';
 import { describe, expect, it } from 'vitest';
 import { countWindows } from '../support/probes.js';
@@ -35,6 +36,20 @@ describe('createHarness', () => {
   it('shows up state that a checkpoint would lose', () => {
     const harness = createHarness(scan((sum: number, value: number) => sum + value));
     expect(harness.push(1, 2).crashAndRestore().push(3).output).toEqual([1, 3, 3]);
+  });
+
+  it('keeps and refuses what a checkpoint does', () => {
+    const harness = createHarness(orderByTime({ time: (event: { at: DateTime }) => event.at }));
+    const event = { at: DateTime.fromMillis(5), seen: new Map([[1n, new Set([Buffer.from('a')])]]) };
+    expect(harness.push(event).crashAndRestore().advanceTo(5).output).toStrictEqual([event]);
+    class Click {
+      at = DateTime.fromMillis(6);
+    }
+    expect(() => harness.push(new Click()).snapshot()).toThrow(/only plain data, but the state has a Click/);
+  });
+
+  it('gives a value once to a pipe that subscribes again', () => {
+    expect(createHarness((input: Observable<number>) => input.pipe(take(1), repeat(3))).push(1).output).toEqual([1]);
   });
 
   it('throws the error that fails the pipe', () => {

@@ -42,7 +42,7 @@ function shuffle<T>(source: Observable<T>, task: TaskScope, options: Repartition
     settings: { topic },
     ownClock: true,
     open: ({ position, signal }) =>
-      new ShuffleReader<T>(task, topic, position, signal, (to) => writer?.follow(to)).open(),
+      new ShuffleReader<T>(task, topic, position, signal, (to) => writer?.follow?.(to)).open(),
   });
   return new Observable<T>((subscriber) => {
     let running = 2;

@@ -4,6 +4,7 @@ import { checkFunction, checkInteger, checkObject } from '../../engine/options.j
 import type { RecordLocation } from '../../engine/reject.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import { withFrame } from '../../runtime/graph/ambient.js';
+import type { Frame } from '../../runtime/graph/types.js';
 import type { RuntimeHost, RuntimeLogic } from '../../runtime/operator-spec.js';
 import type { OperatorOptions } from '../../runtime/options.js';
 import { checkQueue, DEFAULT_MAX_QUEUE } from '../../runtime/queue-limit.js';
@@ -27,6 +28,9 @@ interface Call<T, R> extends Waiting<T> {
   readonly results: R[];
   done: boolean;
 }
+
+/** What `project` subscribes is the work of one call, and no part of the pipeline, even if it was made there. */
+const APART: Frame = { context: undefined, port: undefined, node: undefined, inner: true };
 
 class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
   private readonly waiting = new Fifo<Waiting<T>>();
@@ -72,8 +76,7 @@ class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
     const { host } = this;
     this.calls.push(call);
     this.running++;
-    // What `project` makes is the work of this call, and no part of the pipeline's graph.
-    const subscription = withFrame(undefined, () =>
+    const subscription = withFrame(APART, () =>
       from(this.project(call.value)).subscribe({
         next: (result) =>
           host.step(() => {
@@ -87,7 +90,7 @@ class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
             this.running--;
             this.emitReady();
             this.resume();
-            if (!this.isFull() || this.isSettled()) host.wakeSources();
+            if (!this.isFull() || this.isSettled()) host.wakeSources?.();
           }),
       }),
     );

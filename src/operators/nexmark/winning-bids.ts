@@ -3,7 +3,8 @@ import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkBoolean, checkChoice, checkObject } from '../../engine/options.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import { firstPartOf, partIn } from '../../runtime/part.js';
+import { firstPartOf } from '../../runtime/part.js';
+import { partIn } from '../../runtime/part-mark.js';
 import { eventTime, type QueryOptions } from './query.js';
 import { type WinningBid, WinningBidsLogic, type WinningBidsSnapshot } from './winning-bids-logic.js';
 

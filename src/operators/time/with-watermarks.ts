@@ -4,7 +4,7 @@ import { checkObject } from '../../engine/options.js';
 import type { Time } from '../../engine/time.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
-import { partIn } from '../../runtime/part.js';
+import { partIn } from '../../runtime/part-mark.js';
 import { warn } from '../../runtime/rejects.js';
 
 export interface WithWatermarksOptions<T> extends OperatorOptions, WatermarkOptions {

@@ -58,7 +58,7 @@ export class Coordinator implements Checkpoints {
       this.ids = ids.filter((id) => id <= loadedId).reverse();
       for (const id of ids) if (id > loadedId) await store.remove(id);
       // A first checkpoint before anything is read pins a start such as "the latest offset".
-      run.draining = !loaded;
+      run.draining ||= !loaded;
       run.restore(loaded?.checkpoint.nodes);
       if (loaded) this.schedule();
       else await this.checkpoint('running');

@@ -1,5 +1,5 @@
 import { show } from '../../engine/options.js';
-import type { GraphNode } from '../graph/types.js';
+import type { GraphNode, GraphPort } from '../graph/types.js';
 
 /** One source, operator or sink in a checkpoint. A stored format. */
 export interface SavedNode {
@@ -11,6 +11,7 @@ export interface SavedNode {
   /** It was subscribed after the start, as the second input of `concat` is. */
   readonly later: boolean;
   readonly ended: boolean;
+  /** Of one that has ended, its result, if it has one. */
   readonly state: unknown;
 }
 
@@ -25,8 +26,15 @@ function refuse(difference: string): Error {
 
 function innerNodeError({ label }: GraphNode): Error {
   return new Error(
-    `${label} was subscribed while a value was passing (inside mergeMap or the like), so a checkpoint cannot ` +
-      'restore it. Move it out to the pipe itself, with its key option in place of groupBy.',
+    `${label} was subscribed inside mergeMap, switchMap, retry or the like, so a checkpoint cannot restore it. Move ` +
+      'it out to the pipe itself: use key in place of groupBy, await before pipeline(), and retry after it.',
+  );
+}
+
+export function cutOffError({ label }: GraphNode): Error {
+  return new Error(
+    `${label} failed or was unsubscribed while the rest of the pipeline went on, so a checkpoint cannot restore it. ` +
+      'Put retry and catchError after pipeline(), where they resume from the last checkpoint.',
   );
 }
 
@@ -54,6 +62,8 @@ export class Registry {
   /** Saved nodes that no running one has taken yet. Undefined until a checkpoint, or the lack of one, is known. */
   private unclaimed: Map<string, SavedNode> | undefined = undefined;
   private readonly started = new WeakSet<GraphNode>();
+  /** The one port whose feeds may follow each other without ids. */
+  private concatPort: GraphPort | undefined = undefined;
   private unrestorable: Error | undefined = undefined;
 
   /** `failEarly` refuses a node that cannot be restored when it comes, rather than at the next snapshot. */
@@ -91,26 +101,41 @@ export class Registry {
       compare(identity, saved);
       this.unclaimed!.delete(saved.key);
     }
-    if (saved?.ended) node.complete();
-    else node.start(saved?.state);
+    if (!saved?.ended) node.start(saved?.state);
+    else {
+      if (saved.state !== undefined) node.next(saved.state);
+      node.complete();
+    }
   }
 
   snapshot(): SavedNode[] {
     if (this.unrestorable) throw this.unrestorable;
     const running = [...this.identities].map(([node, identity]) => {
       this.unclaimed!.delete(identity.key);
-      return { ...identity, ended: node.closed, state: node.closed ? undefined : node.save() };
+      return { ...identity, ended: node.closed, state: node.closed ? node.result : node.save() };
     });
     return [...running, ...this.unclaimed!.values()];
   }
 
+  /** Whether a node that comes after the start is sure to get the same number in a resumed run. */
+  private comesInTurn({ succession }: GraphNode): boolean {
+    this.concatPort ??= succession?.port;
+    return succession?.alone === true && succession.port === this.concatPort;
+  }
+
   private identify(node: GraphNode): Identity {
     const { label: name, spec } = node;
+    const later = this.unclaimed !== undefined;
+    const cut = [...this.identities.keys()].find((other) => other.cutOff);
+    if (cut) throw cutOffError(cut);
+    if (later && spec.options.id === undefined && !this.comesInTurn(node)) {
+      throw new Error(`${name} is subscribed after the pipeline has started, so it needs an id to be checkpointed`);
+    }
     const others = [...this.identities.values()];
     const { id } = spec.options;
     const number = others.filter((other) => other.name === name && !other.hasId).length + 1;
     const key = id === undefined ? `${name} #${number}` : `id ${JSON.stringify(id)}`;
     if (others.some((other) => other.key === key)) throw new Error(`pipeline: two steps have the ${key}`);
-    return { key, name, hasId: id !== undefined, settings: spec.settings ?? {}, later: this.unclaimed !== undefined };
+    return { key, name, hasId: id !== undefined, settings: spec.settings ?? {}, later };
   }
 }

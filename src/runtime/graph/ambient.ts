@@ -1,4 +1,5 @@
 import type { Origin } from '../../engine/logic.js';
+import type { JoinGraph } from '../operator-spec.js';
 import type { Frame } from './types.js';
 
 interface Ambient {
@@ -6,11 +7,15 @@ interface Ambient {
   origin: Origin | undefined;
   /** The Observables that this library has made. */
   readonly observables: WeakSet<object>;
+  /** The subscribers of ports, with the frame of each. */
+  readonly inlets: WeakMap<object, Frame>;
+  /** Set by the first pipeline. */
+  joinPipeline?: JoinGraph;
 }
 
 const KEY = Symbol.for('rxjs-event-time.ambient');
 const shared = globalThis as { [KEY]?: Ambient };
-shared[KEY] ??= { frame: undefined, origin: undefined, observables: new WeakSet() };
+shared[KEY] ??= { frame: undefined, origin: undefined, observables: new WeakSet(), inlets: new WeakMap() };
 
 /**
  * What travels beside the values. RxJS subscribes and emits synchronously, so whoever makes the call sets it, and puts

@@ -1,6 +1,6 @@
 import type { Subscriber } from 'rxjs';
 import { ambient, withFrame } from './ambient.js';
-import type { Context, Frame, GraphNode, GraphPort } from './types.js';
+import type { Context, Frame, GraphNode, GraphPort, Succession } from './types.js';
 
 /**
  * One subscription to a node. While it emits it is the ambient frame, so that whatever the subscriber subscribes in
@@ -29,20 +29,27 @@ export class Link<T> implements Frame {
     if (this.unsubscribed) this.unsubscribe();
   }
 
-  /** Completes or fails the subscriber. */
-  end(notify: (subscriber: Subscriber<T>) => void): void {
-    const { context, port, node } = this;
-    const send = (): void => withFrame({ context, port, node, inner: node.inner }, () => notify(this.subscriber));
-    this.emitting = true;
-    if (context) context.wire(send);
-    else send();
-    this.emitting = false;
-    this.unsubscribe();
+  complete(): void {
+    const { port, node } = this;
+    const alone = port !== undefined && port.feeds.size === 1 && port.feeds.has(node);
+    this.end({ port, alone }, () => this.subscriber.complete());
+  }
+
+  error(error: unknown): void {
+    this.end(undefined, () => this.subscriber.error(error));
   }
 
   /** In the midst of an emit this waits for its end, so that a successor holds the clock before this node lets go. */
   unsubscribe(): void {
     this.unsubscribed = true;
     if (!this.emitting) this.onGone(this);
+  }
+
+  private end(succession: Succession | undefined, notify: () => void): void {
+    const { context, port, node } = this;
+    this.emitting = true;
+    withFrame({ context, port, node, inner: node.inner, succession }, notify);
+    this.emitting = false;
+    this.unsubscribe();
   }
 }

@@ -1,39 +1,52 @@
-import { Observable, type Subscriber } from 'rxjs';
-import type { RecordLocation, RejectReason } from '../../engine/reject.js';
-import { partIn } from '../part.js';
-import { RejectWarnings } from '../rejects.js';
+import type { Subscriber } from 'rxjs';
+import type { RecordLocation, Reject, RejectReason } from '../../engine/reject.js';
+import { partIn } from '../part-mark.js';
+import { RejectWarnings, sendReject } from '../rejects.js';
 import { ambient } from './ambient.js';
 import { Link } from './link.js';
-import type { Context, Frame, GraphNode, GraphPort, NodeSpec } from './types.js';
+import type { Context, Frame, GraphNode, GraphPort, NodeSpec, Succession } from './types.js';
 
-/** What the runs of sources and operators have in common: subscribers, an outgoing clock, rejects and an end. */
+/** What the nodes of sources and operators have in common: subscribers, an outgoing clock, rejects and an end. */
 export abstract class NodeRun<O> {
   /** The name that the user knows it by. */
   readonly name: string;
   readonly label: string;
+  readonly context: Context | undefined;
   readonly inner: boolean;
+  readonly succession: Succession | undefined;
   readonly consumers = new Set<GraphPort>();
   readonly output = { watermark: -Infinity, idle: false, held: Infinity };
   readonly rejects = { corrupt: 0, invalid: 0, late: 0, future: 0, unmatched: 0 };
-  valuesIn = 0;
   valuesOut = 0;
   closed = false;
+  result: O | undefined = undefined;
+  private completed = false;
   private links: readonly Link<O>[] = [];
+  private readonly fed = new Set<GraphPort>();
   private warnings: RejectWarnings | undefined = undefined;
 
   constructor(
     readonly spec: NodeSpec,
-    readonly context: Context | undefined,
-    protected readonly frame: Frame | undefined,
+    frame: Frame | undefined,
   ) {
     const part = partIn(spec.options);
     this.name = part?.job ?? spec.name;
     this.label = part ? `${part.job}/${part.step}` : spec.name;
+    this.context = frame?.context;
     this.inner = frame?.inner === true;
+    this.succession = frame?.succession;
+  }
+
+  get valuesIn(): number {
+    return 0;
   }
 
   get underWay(): boolean {
     return this.closed || this.valuesIn > 0 || this.valuesOut > 0;
+  }
+
+  get cutOff(): boolean {
+    return this.closed && !this.completed && [...this.fed].some((port) => !port.closed);
   }
 
   /** Subscribes to the inputs, or begins to read. */
@@ -54,34 +67,28 @@ export abstract class NodeRun<O> {
       if (this.links.length === 0) for (const consumer of this.consumers) consumer.removeFeed(this);
     });
     this.links = [...this.links, link];
+    if (port) this.fed.add(port);
     port?.addFeed(this);
     subscriber.add(() => link.unsubscribe());
   }
 
-  emit(value: O): void {
+  next(value: O): void {
     this.valuesOut++;
+    if (this.spec.hasResult) this.result = value;
     const links = this.links;
     for (let index = 0; index < links.length; index++) links[index]!.next(value);
   }
 
-  reject(reason: RejectReason, message: string, value: unknown, location?: RecordLocation): void {
-    if (this.closed) return;
-    this.rejects[reason]++;
-    const reject = { reason, message, value, operator: this.name, ...(location ?? ambient.origin?.locate()) };
-    const handler = this.spec.options.onReject ?? this.context?.onReject ?? this.rejectWarnings();
-    if (typeof handler === 'function') handler(reject);
-    else handler.next(reject);
-  }
-
   complete(): void {
-    this.end((subscriber) => subscriber.complete());
+    this.completed ||= !this.closed;
+    this.end((link) => link.complete());
   }
 
-  fail(error: unknown): void {
-    this.end((subscriber) => subscriber.error(error));
+  error(error: unknown): void {
+    this.end((link) => link.error(error));
   }
 
-  protected publish(this: NodeRun<O> & GraphNode, watermark: number, idle: boolean, held: number): void {
+  publish(this: NodeRun<O> & GraphNode, watermark: number, idle: boolean, held: number): void {
     const output = this.output;
     if (watermark === output.watermark && idle === output.idle && held === output.held) return;
     output.watermark = watermark;
@@ -90,18 +97,30 @@ export abstract class NodeRun<O> {
     for (const port of this.consumers) port.feedChanged(this);
   }
 
+  protected reject(reason: RejectReason, message: string, value: unknown, location?: RecordLocation): void {
+    if (this.closed) return;
+    sendReject((reject) => this.report(reject), { reason, message, value, operator: this.name }, location);
+  }
+
+  protected report(reject: Reject): void {
+    this.rejects[reject.reason]++;
+    sendReject(this.spec.options.onReject ?? this.context?.onReject ?? this.rejectWarnings(), reject, {});
+  }
+
   private rejectWarnings(): RejectWarnings {
     if (this.inner && this.context) return this.context.warningsFor(this.name);
     this.warnings ??= new RejectWarnings(this.name);
     return this.warnings;
   }
 
-  private end(notify: (subscriber: Subscriber<O>) => void): void {
+  private end(notify: (link: Link<O>) => void): void {
     if (this.closed) return;
     this.close();
     const origin = ambient.origin;
     ambient.origin = undefined;
-    for (const link of this.links) link.end(notify);
+    // What takes over from it is wired for every branch before it starts.
+    if (this.context) this.context.wire(() => this.links.forEach(notify));
+    else this.links.forEach(notify);
     ambient.origin = origin;
   }
 
@@ -112,29 +131,4 @@ export abstract class NodeRun<O> {
     this.warnings?.end();
     this.context?.onClosed(this as unknown as GraphNode);
   }
-}
-
-/** The Observable whose subscriptions are runs of one source or operator, in whatever pipeline they belong to. */
-export function nodeObservable<O>(
-  sources: readonly Observable<unknown>[],
-  createRun: (context: Context | undefined, frame: Frame | undefined) => NodeRun<O> & GraphNode,
-): Observable<O> {
-  const madeIn = ambient.frame;
-  const observable: Observable<O> = new Observable<O>((subscriber) => {
-    const frame = ambient.frame;
-    const context = frame?.context ?? (madeIn?.context?.closed === false ? madeIn.context : undefined);
-    const port = frame?.context === context ? frame?.port : undefined;
-    const shared = context?.sharedRun(observable) as (NodeRun<O> & GraphNode) | undefined;
-    const run = shared ?? createRun(context, frame);
-    run.attach(subscriber, port);
-    if (!context) {
-      run.start();
-      run.connect();
-      return;
-    }
-    if (!shared) context.add(run, { observable, sources, madeAhead: !madeIn?.port, connect: () => run.connect() });
-    if (port && !run.closed) context.onFeed(port, run, true);
-  });
-  ambient.observables.add(observable);
-  return observable;
 }

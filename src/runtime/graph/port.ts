@@ -9,6 +9,12 @@ export function heldWhileIdle(signals: readonly Signal[]): number {
   return held;
 }
 
+interface PortSide {
+  readonly events: EventClock | undefined;
+  readonly declaresClock: boolean;
+  readonly time: unknown;
+}
+
 /**
  * Keeps the set of nodes that feed one input, and combines their clocks.
  *
@@ -17,17 +23,27 @@ export function heldWhileIdle(signals: readonly Signal[]): number {
  */
 export class Port implements GraphPort {
   readonly feeds = new Set<GraphNode>();
-  readonly node: GraphNode | undefined = undefined;
-  readonly events: EventClock | undefined = undefined;
-  readonly declaresClock: boolean = false;
-  watermark = -Infinity;
-  idle = false;
-  held = Infinity;
+  readonly node?: GraphNode;
   closed = false;
   /** While the input is being subscribed, more feeds may come, so the clock waits. */
   protected connecting = false;
   /** The active feed that is furthest behind. No other feed can move the clock, which spares a scan of many. */
   private slowest: GraphNode | undefined = undefined;
+
+  /** `side` is the operator's side of it, which the output of a pipeline lacks. */
+  constructor(private readonly side?: PortSide) {}
+
+  get events(): EventClock | undefined {
+    return this.side?.events;
+  }
+
+  get declaresClock(): boolean {
+    return this.side?.declaresClock === true;
+  }
+
+  get hasTime(): boolean {
+    return this.side?.time !== undefined;
+  }
 
   addFeed(node: GraphNode): void {
     this.feeds.add(node);

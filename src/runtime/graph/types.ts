@@ -20,6 +20,8 @@ export interface NodeSpec {
   readonly settings?: Readonly<Record<string, unknown>>;
   /** It keeps nothing from one value to the next, so checkpoints leave it out. */
   readonly stateless?: boolean;
+  /** It emits one value, at its end, which a resumed run emits again, as `forkJoin` needs. */
+  readonly hasResult?: boolean;
   /** Called as a run joins a pipeline, before any checkpoint is loaded. */
   readonly onJoin?: (context: Context) => void;
 }
@@ -31,6 +33,7 @@ export interface GraphNode {
   readonly label: string;
   /** It was subscribed while a value passed, as inside `mergeMap`. */
   readonly inner: boolean;
+  readonly succession: Succession | undefined;
   readonly inputs: readonly GraphPort[];
   /** The ports that follow its clock. */
   readonly consumers: Set<GraphPort>;
@@ -42,6 +45,9 @@ export interface GraphNode {
   /** It works between turns of the event loop, as a sink does, so a stop has to wait for it. */
   readonly isAsync: boolean;
   readonly closed: boolean;
+  /** It failed or was unsubscribed, and what it fed has gone on without it. */
+  readonly cutOff: boolean;
+  readonly result: unknown;
   readonly valuesIn: number;
   readonly valuesOut: number;
   readonly rejects: Readonly<Record<RejectReason, number>>;
@@ -61,7 +67,9 @@ export interface GraphNode {
   /** Makes durable what it has written so far. */
   prepare(): Promise<void> | undefined;
   commit(checkpointId: number): Promise<void> | undefined;
+  next(value: unknown): void;
   complete(): void;
+  error(error: unknown): void;
 }
 
 /** What flow control needs of a source. */
@@ -77,17 +85,27 @@ export interface SourceFlow {
 }
 
 /** One input of a node, or the output of a pipeline. */
-export interface GraphPort extends Signal {
-  readonly node: GraphNode | undefined;
+export interface GraphPort {
+  readonly node?: GraphNode;
   /** The nodes whose values reach it, through any plain operators. */
   readonly feeds: ReadonlySet<GraphNode>;
   readonly events: EventClock | undefined;
   /** It has a `maxDelay` of its own. */
   readonly declaresClock: boolean;
+  /** Its operator reads event times from it. */
+  readonly hasTime: boolean;
+  /** It takes no more values. */
   readonly closed: boolean;
   addFeed(node: GraphNode): void;
   removeFeed(node: GraphNode): void;
   feedChanged(node: GraphNode): void;
+}
+
+/** The completion of a node, on which another may be subscribed in its place, as by `concat`. */
+export interface Succession {
+  readonly port: GraphPort | undefined;
+  /** Nothing else was feeding the port, so a resumed run subscribes the same nodes in the same order. */
+  readonly alone: boolean;
 }
 
 /** What is going on further up the call stack. */
@@ -99,6 +117,9 @@ export interface Frame {
   readonly node: GraphNode | undefined;
   /** A value is passing. */
   readonly inner: boolean;
+  readonly succession?: Succession;
+  /** The port that one subscription is known to feed, where `share` may have made it another than `port`. */
+  readonly feeds?: GraphPort;
 }
 
 /** Takes part in checkpoints on behalf of another system. */
@@ -126,6 +147,8 @@ export interface Checkpoints {
 /** What a pipeline offers to the nodes in it. */
 export interface Context {
   readonly closed: boolean;
+  /** Its nodes are being unsubscribed, which must not move any clock. */
+  readonly tearingDown: boolean;
   /** A checkpoint is coming, so no new work should begin. */
   readonly draining: boolean;
   /** It is being stopped by its signal, rather than failing or being unsubscribed. */

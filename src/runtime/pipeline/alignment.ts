@@ -7,16 +7,15 @@ export function progressOf(source: GraphNode): number {
   if (source.declaresClock) return source.output.watermark;
   let lowest = Infinity;
   for (const port of portsDownstream(source, (port) => !port.declaresClock)) {
-    if (port.declaresClock) lowest = Math.min(lowest, port.watermark);
+    if (port.declaresClock) lowest = Math.min(lowest, port.events!.watermark);
   }
   return lowest === Infinity ? -Infinity : lowest;
 }
 
-/** Whether the values of two sources come together, so that reading one ahead of the other fills some state. */
+/** Whether two sources feed one operator that goes by event time, whose state grows while one of them is ahead. */
 function meet(a: GraphNode, b: GraphNode): boolean {
-  if ([...a.consumers].some((port) => b.consumers.has(port))) return true;
   const nodes = new Set([...portsDownstream(a)].map((port) => port.node));
-  return [...portsDownstream(b)].some((port) => port.node && nodes.has(port.node));
+  return [...portsDownstream(b)].some((port) => port.hasTime && nodes.has(port.node));
 }
 
 /** Whether a join has asked for its other input to be read first. */

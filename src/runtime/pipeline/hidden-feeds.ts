@@ -15,8 +15,8 @@ const isBlind = (port: GraphPort): boolean => port.feeds.size === 0 && !port.dec
  * Finds the feeds that a subscription does not reach, because a Subject stands between: in `share()`, for every
  * subscriber but the first, and in `groupBy`. Such a port mirrors the one that did reach them.
  *
- * Where in doubt a port gets more feeds than it has, which can delay a result but never makes an event late.
- * It never gets one that depends on itself.
+ * Where in doubt a port gets more feeds than it has, which can delay a result but makes no event late. It never
+ * gets one that depends on itself.
  */
 export class HiddenFeeds {
   private readonly mirrored = new WeakMap<GraphPort, Mirrored>();
@@ -65,7 +65,9 @@ export class HiddenFeeds {
 
   /** A value has come by a way that subscribing did not show, such as a `merge` of shared Observables. */
   onArrival(port: GraphPort, { node, port: first }: Frame): void {
-    if (!node || node.closed || port.feeds.has(node) || this.external.has(port)) return;
+    if (!node || node.closed || this.external.has(port)) return;
+    if (first && !port.node?.inner) this.listen(port, first);
+    if (port.feeds.has(node)) return;
     const others = this.candidates.get(port) ?? (first ? this.of(first).feeds : []);
     this.candidates.delete(port);
     // A node that has yet to find its own feeds may be waiting to find them here.
@@ -80,10 +82,15 @@ export class HiddenFeeds {
   }
 
   private mirror(port: GraphPort, first: GraphPort): void {
-    const { feeds, mirrors } = this.of(first);
+    this.listen(port, first);
+    for (const feed of this.of(first).feeds) this.adopt(port, feed);
+  }
+
+  /** From now on, `port` gets each new feed of `first`. */
+  private listen(port: GraphPort, first: GraphPort): void {
+    const { mirrors } = this.of(first);
     mirrors.add(port);
     this.mirrorsIn.set(port, mirrors);
-    for (const feed of feeds) this.adopt(port, feed);
   }
 
   private adopt(port: GraphPort, node: GraphNode): void {

@@ -1,7 +1,9 @@
 import { from, type Observable, type ObservableInput, type Observer, Subscriber } from 'rxjs';
 import { combineWatermarks } from '../../engine/watermark.js';
-import { Registry, type SavedNode } from '../checkpoints/registry.js';
+import { cutOffError, Registry, type SavedNode } from '../checkpoints/registry.js';
 import { ambient, withFrame } from '../graph/ambient.js';
+import { registerInlet } from '../graph/join.js';
+import { joinPipeline } from '../graph/operator-node.js';
 import { Port } from '../graph/port.js';
 import type { Checkpoints, Context, Frame, GraphNode, GraphPort, NodeWiring } from '../graph/types.js';
 import type { RejectHandler } from '../options.js';
@@ -16,15 +18,19 @@ const ENDED_KEPT = 256;
 /** The graph of one run of a pipeline, and the context of the nodes in it. */
 export class PipelineRun implements Context {
   closed = false;
+  tearingDown = false;
   draining = false;
   stopping = false;
   checkpoints: Checkpoints | undefined = undefined;
   private frozen = false;
+  private stopRequested = false;
   /** Those that are running, in the order of subscription. */
   private readonly nodes = new Set<GraphNode>();
   private readonly sources = new Set<GraphNode>();
   /** The nodes outside `mergeMap`, ended ones too, each with its feeds. */
   private readonly outline = new Map<GraphNode, Set<GraphNode>>();
+  /** The nodes that lead to the output, as against those that `build` subscribed on the side. */
+  private readonly feeding = new WeakSet<GraphNode>();
   private readonly ended: GraphNode[] = [];
   private readonly runs = new WeakMap<Observable<unknown>, GraphNode>();
   private readonly outlet = new Port();
@@ -54,10 +60,15 @@ export class PipelineRun implements Context {
     const subscriber = new Subscriber<T>({
       next: (value: T) => outside(() => observer.next(value)),
       error: (error: unknown) => outside(() => observer.error(error)),
-      complete: () => outside(() => observer.complete()),
+      complete: () => {
+        this.outlet.close();
+        outside(() => observer.complete());
+      },
     });
     this.subscriber = subscriber;
+    ambient.joinPipeline ??= joinPipeline;
     const frame = (port?: GraphPort): Frame => ({ context: this, port, node: undefined, inner: false });
+    registerInlet(subscriber, frame(this.outlet));
     try {
       const result = from(withFrame(frame(), build));
       this.wire(() => withFrame(frame(this.outlet), () => result.subscribe(subscriber)));
@@ -81,6 +92,8 @@ export class PipelineRun implements Context {
   }
 
   snapshot(): SavedNode[] {
+    const cut = this.inOrder().find((node) => node.cutOff && !node.inner);
+    if (cut) throw cutOffError(cut);
     return this.registry!.snapshot();
   }
 
@@ -98,10 +111,17 @@ export class PipelineRun implements Context {
     return [...ordered];
   }
 
+  /** From now on the sources deliver nothing, and a pause does not wait for one that is still opening. */
+  requestStop(): void {
+    this.draining = this.stopRequested = true;
+    this.onSettled?.();
+  }
+
   /** Stops the sources, waits for work in flight, freezes every node and has the sinks make their output durable. */
   async pause(): Promise<void> {
     this.draining = true;
-    while (!this.closed && ![...this.nodes].every((node) => node.isSettled())) {
+    const isReady = (node: GraphNode): boolean => node.isSettled() || (this.stopRequested && node.flow !== undefined);
+    while (!this.closed && ![...this.nodes].every(isReady)) {
       await new Promise<void>((resolve) => {
         this.onSettled = resolve;
       });
@@ -116,7 +136,8 @@ export class PipelineRun implements Context {
   }
 
   resume(): void {
-    this.draining = this.frozen = false;
+    this.draining = this.stopRequested && !this.closed;
+    this.frozen = false;
     for (const node of [...this.nodes]) node.thaw();
     this.onProgress();
   }
@@ -124,8 +145,16 @@ export class PipelineRun implements Context {
   /** Unsubscribes everything. Gives a promise if there is cleaning up to wait for. */
   close(): Promise<unknown> | undefined {
     if (!this.closed) {
-      this.closed = true;
+      this.closed = this.tearingDown = true;
       this.subscriber?.unsubscribe();
+      // `shareReplay` keeps its input subscribed, but the pipeline's own sources end with it.
+      for (const source of this.sources) {
+        if (!source.inner && this.feeding.has(source)) {
+          source.error(new Error(`${source.label}: its pipeline has ended`));
+        }
+      }
+      this.tearingDown = false;
+      this.resume();
       for (const warnings of this.warnings.values()) warnings.end();
       this.onSettled?.();
     }
@@ -146,7 +175,7 @@ export class PipelineRun implements Context {
     this.runs.set(wiring.observable, node);
     node.spec.onJoin?.(this);
     if (this.frozen) node.freeze();
-    if (this.registry) this.registry.add(node);
+    if (this.registry && !this.closed) this.registry.add(node);
     else node.start();
     this.wiring.connect(node, wiring);
   }
@@ -156,6 +185,7 @@ export class PipelineRun implements Context {
   }
 
   onFeed(port: GraphPort, node: GraphNode, present: boolean): void {
+    this.feeding.add(node);
     if (present && port.node && !node.inner) this.outline.get(port.node)?.add(node);
     this.hidden.onFeed(port, node, present);
   }

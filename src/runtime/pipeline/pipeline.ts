@@ -77,8 +77,8 @@ class Supervisor<T> {
       this.run.stopping = true;
       this.complete();
     };
+    this.run.requestStop();
     if (this.coordinator) {
-      this.run.draining = true;
       this.coordinator.take('stopping').then(finish, this.fail);
     } else if (this.run.inOrder().some((node) => node.isAsync && !node.closed))
       this.run.pause().then(finish, this.fail);

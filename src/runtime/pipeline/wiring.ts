@@ -40,8 +40,11 @@ export class Wiring {
   connect(node: GraphNode, { sources, madeAhead, connect }: NodeWiring): void {
     const roots = sources.map((source) => pipedFrom(source).at(-1)!);
     // What a hot input emits while nobody listens is lost.
-    const mayBeHot = roots.some((root) => isSubject(root) || isGroup(root)) || !(madeAhead || node.declaresClock);
-    if (this.depth === 0 || node.inner) connect();
+    const mayBeHot = roots.some((root) => isSubject(root) || isGroup(root)) || !madeAhead;
+    const unwired = this.depth === 0 || node.inner;
+    // Others may be about to be subscribed beside it, and it must not move the clock before they are there.
+    if (unwired && node.flow && node.declaresClock) queueMicrotask(connect);
+    else if (unwired) connect();
     else if (node.flow) this.stages[2]!.push(connect);
     else if (mayBeHot || roots.every((root) => ambient.observables.has(root))) connect();
     else this.stages[node.declaresClock ? 1 : 0]!.push(connect);

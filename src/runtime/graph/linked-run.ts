@@ -1,0 +1,144 @@
+import type { Input, InputSettings } from '../input.js';
+import { OperatorRun } from '../operator-run.js';
+import type { OperatorPlan } from '../operator-spec.js';
+import type { RejectHandler } from '../options.js';
+import { ambient } from './ambient.js';
+import { LinkedInput, type LinkedOwner } from './linked-input.js';
+import { heldWhileIdle } from './port.js';
+import type { Context, GraphNode } from './types.js';
+import { portsUpstream, sourcesOf } from './walk.js';
+
+/** An operator in a checkpoint. A stored format. */
+export interface SavedOperator<S> {
+  readonly watermark: number;
+  readonly outputWatermark: number;
+  readonly inputs: readonly { readonly highest: number; readonly ended: boolean }[];
+  readonly state: S;
+}
+
+/** The node that a run belongs to. */
+export interface RunOwner extends GraphNode {
+  readonly context: Context | undefined;
+  publish(watermark: number, idle: boolean, held: number): void;
+}
+
+/** The adapter in a graph: it also takes clocks from upstream, passes its own on, and can be frozen and restored. */
+export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOwner<I> {
+  declare readonly inputs: readonly LinkedInput<I>[];
+  declare protected openInputs: readonly LinkedInput<I>[];
+  readonly context: Context | undefined;
+  /** How far the inputs beside this one have come, while it is idle. */
+  private followTo = -Infinity;
+
+  constructor(
+    plan: OperatorPlan<I, O, S>,
+    private readonly node: RunOwner,
+    onReject: RejectHandler,
+  ) {
+    super(plan, node, onReject);
+    this.context = node.context;
+  }
+
+  restore(saved: SavedOperator<S>): void {
+    this.watermark = saved.watermark;
+    for (const input of this.inputs) {
+      const { highest, ended } = saved.inputs[input.index]!;
+      if (input.events) input.events.highest = highest;
+      input.ended = ended;
+      input.update();
+    }
+    this.openInputs = this.inputs.filter((input) => !input.ended);
+    this.node.publish(saved.outputWatermark, false, this.node.declaresClock ? Infinity : saved.outputWatermark);
+    this.start(saved.state);
+  }
+
+  save(): SavedOperator<S> {
+    return {
+      watermark: this.watermark,
+      outputWatermark: this.node.output.watermark,
+      inputs: this.inputs.map(({ events, ended }) => ({ highest: events?.highest ?? -Infinity, ended })),
+      state: this.logic!.snapshot(),
+    };
+  }
+
+  freeze(): void {
+    this.frozen = this.busy = true;
+  }
+
+  thaw(): void {
+    this.frozen = false;
+    if (this.logic) this.run(() => this.logic!.resume?.());
+  }
+
+  onUpstreamClock(input: LinkedInput<I>, watermark: number, idle: boolean, held: number): void {
+    if (this.busy) {
+      this.deferClock(input, watermark, idle, held);
+      return;
+    }
+    const origin = ambient.origin;
+    this.busy = true;
+    try {
+      input.setUpstream(watermark, idle, held);
+      this.advance();
+    } catch (error) {
+      this.fail(error);
+    }
+    this.leave(origin);
+  }
+
+  override onInputEnd(input: Input<I>): void {
+    super.onInputEnd(input);
+    // A join that wanted this input first can now take the other.
+    if (this.inputs.length > 1) this.wakeSources();
+  }
+
+  follow(watermark: number): void {
+    if (watermark <= this.followTo) return;
+    this.followTo = watermark;
+    this.step(() => {});
+  }
+
+  wakeSources(): void {
+    if (this.context) this.context.onProgress();
+    else for (const source of sourcesOf(this.node.inputs)) source.flow!.wake();
+  }
+
+  protected override createInput(index: number, settings: InputSettings<I>): Input<I> {
+    return new LinkedInput(this, index, settings);
+  }
+
+  protected override clockless(): string | undefined {
+    for (const port of portsUpstream(this.node.inputs, (port) => !port.declaresClock)) {
+      if (port.declaresClock || port.closed) continue;
+      if (port.feeds.size === 0) return 'its input';
+      for (const feed of port.feeds) if (feed.flow && !(this.context && feed.declaresClock)) return feed.label;
+    }
+    return undefined;
+  }
+
+  /** Also passes on what the logic no longer holds. */
+  protected override advance(): void {
+    const { node, openInputs: inputs } = this;
+    if (this.closed || this.context?.tearingDown) return;
+    let target = this.inputWatermark();
+    let idle = inputs.length > 0;
+    for (let index = 0; index < inputs.length; index++) idle &&= inputs[index]!.idle;
+    if (idle) target = Math.max(target, this.followTo);
+    const held = heldWhileIdle(inputs);
+    const watermark = Math.min(target, held);
+    this.moveTo(watermark);
+    if (this.logic === undefined) return;
+    if (node.declaresClock) node.publish(watermark, idle, Infinity);
+    else if (this.watermark === -Infinity) node.publish(-Infinity, idle, -Infinity);
+    else {
+      const hold = Math.max(node.output.watermark, this.logic.hold?.(this.watermark) ?? this.watermark);
+      node.publish(hold, idle, hold);
+    }
+    if (held < target) for (const input of inputs) if (input.idle) input.port.follow(target);
+  }
+
+  /** Apart from its caller, so that the closure costs nothing where nothing waits. */
+  private deferClock(input: LinkedInput<I>, watermark: number, idle: boolean, held: number): void {
+    this.step(() => input.setUpstream(watermark, idle, held));
+  }
+}

@@ -1,0 +1,66 @@
+import type { JoinGraph, OperatorPlan } from '../operator-spec.js';
+import { partIn } from '../part-mark.js';
+import { locate, subscribeNode } from './join.js';
+import type { InputPort } from './linked-input.js';
+import { LinkedRun, type RunOwner, type SavedOperator } from './linked-run.js';
+import { NodeRun } from './node.js';
+import type { Frame, GraphPort } from './types.js';
+
+/** One run of an operator or a sink, as the graph sees it. */
+class OperatorNode<I, O, S> extends NodeRun<O> implements RunOwner {
+  readonly inputs: readonly InputPort<I>[];
+  readonly declaresClock: boolean;
+  private readonly run: LinkedRun<I, O, S>;
+
+  constructor(plan: OperatorPlan<I, O, S>, frame: Frame | undefined) {
+    super(plan.spec, frame);
+    const takesUpstreamClock = this.context !== undefined || partIn(plan.spec.options)?.followsClock === true;
+    this.declaresClock = plan.spec.declaresClock === true;
+    this.run = new LinkedRun(plan, this, (reject) => this.report(reject));
+    this.inputs = this.run.inputs.map((input) => input.link(this, this.context, frame, takesUpstreamClock));
+  }
+
+  override get valuesIn(): number {
+    return this.run.valuesIn;
+  }
+
+  get isAsync(): boolean {
+    return this.run.logic?.isPending !== undefined;
+  }
+
+  start(saved?: SavedOperator<S>): void {
+    if (saved) this.run.restore(saved);
+    else this.run.start();
+  }
+
+  connect = (): void => this.run.connect();
+  save = (): SavedOperator<S> => this.run.save();
+  follow = (watermark: number): void => this.run.follow(watermark);
+  freeze = (): void => this.run.freeze();
+  thaw = (): void => this.run.thaw();
+  stateSize = (): number => this.run.logic?.size() ?? 0;
+  isFull = (port: GraphPort): boolean => this.run.logic?.isFull?.((port as InputPort<I>).input.index) === true;
+  isSettled = (): boolean => this.run.logic?.isSettled?.() !== false;
+  prepare = (): Promise<void> | undefined => this.run.logic?.prepare?.();
+  commit = (checkpointId: number): Promise<void> | undefined => this.run.logic?.commit?.(checkpointId);
+
+  protected release(): void {
+    this.run.close();
+  }
+}
+
+const join =
+  (always: boolean): JoinGraph =>
+  (plan, subscriber) => {
+    const frame = locate(subscriber, plan.madeIn);
+    if (!always && !frame?.context) return false;
+    const sources = plan.inputs.map((input) => input.source);
+    subscribeNode({ ...plan, sources }, subscriber, frame, () => new OperatorNode(plan, frame));
+    return true;
+  };
+
+/** Runs an operator as a node, if it is in a pipeline. */
+export const joinPipeline: JoinGraph = /* @__PURE__ */ join(false);
+
+/** Runs an operator as a node wherever it is: a sink can then pause its sources, and a step hand on its clock. */
+export const joinGraph: JoinGraph = /* @__PURE__ */ join(true);
