@@ -1,4 +1,5 @@
-// Reads views.csv.gz and writes three kinds of output. Given a record number and a delay, kills itself there.
+// Reads views.csv.gz and writes three kinds of output. Given a record number and a delay, it kills itself that long
+// after the record or, if the number is odd, after the next checkpoint is stored, when its output is being committed.
 import { map, merge, tap } from 'rxjs';
 import { agg, pipeline, tumblingWindow, windowRows } from 'rxjs-event-time';
 import { fileCheckpoints, fromCsv, toCsv, toFile, toJsonLines } from 'rxjs-event-time/node';
@@ -7,13 +8,21 @@ const [killAt = Infinity, delayMs = 0, lastRecord = Infinity] = process.argv.sli
 const die = () => process.kill(process.pid, 'SIGKILL');
 let isDoomed = false;
 
+const dieSoon = () => (delayMs === 0 ? die() : setTimeout(die, delayMs));
+
 function watch({ n }: { n: number }) {
   if (n === lastRecord) die();
   if (n < killAt || isDoomed) return;
   isDoomed = true;
-  if (delayMs === 0) die();
-  else setTimeout(die, delayMs);
+  if (killAt % 2 === 0) dieSoon();
 }
+
+const store = fileCheckpoints('state');
+const write = store.write.bind(store);
+store.write = async (id, bytes) => {
+  await write(id, bytes);
+  if (isDoomed) dieSoon();
+};
 
 pipeline(
   () => {
@@ -28,7 +37,7 @@ pipeline(
         map(({ n }) => n),
         toFile('out/numbers.txt'),
       ),
-      views$.pipe(toJsonLines((view) => `${Math.floor(view.at / 20_000)}/${view.page}.jsonl.gz`, { dir: 'out' })),
+      views$.pipe(toJsonLines((view) => `${Math.floor(view.at / 10_000)}/${view.page}.jsonl.gz`, { dir: 'out' })),
       views$.pipe(
         tumblingWindow({ time: (view) => view.at, size: 100, key: (view) => view.page, aggregate: agg.count() }),
         windowRows(),
@@ -36,5 +45,5 @@ pipeline(
       ),
     );
   },
-  { checkpoint: { store: fileCheckpoints('state'), every: 4 } },
+  { checkpoint: { store, every: 4 } },
 ).subscribe();
