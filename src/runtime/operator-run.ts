@@ -28,9 +28,9 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   protected busy = true;
   protected frozen = false;
   protected openInputs: readonly Input<I>[];
-  #backlog: (() => void)[] = [];
-  #timers = new Set<() => void>();
-  #watchesClock: boolean;
+  private readonly backlog: (() => void)[] = [];
+  private readonly timers = new Set<() => void>();
+  private watchesClock: boolean;
 
   constructor(
     protected readonly plan: OperatorPlan<I, O, S>,
@@ -39,7 +39,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   ) {
     this.name = plan.name;
     this.openInputs = this.inputs = plan.inputs.map((input, index) => this.createInput(index, input));
-    this.#watchesClock = !plan.spec.emitsAtOnce && this.inputs.some((input) => input.time && !input.declaresClock);
+    this.watchesClock = !plan.spec.emitsAtOnce && this.inputs.some((input) => input.time && !input.declaresClock);
   }
 
   get origin(): Origin | undefined {
@@ -80,7 +80,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     if (this.closed) return false;
     this.closed = this.busy = true;
     for (const input of this.inputs) input.unsubscribe();
-    for (const stop of this.#timers) stop();
+    for (const stop of this.timers) stop();
     this.logic?.dispose?.();
     this.logic = undefined;
     return true;
@@ -89,12 +89,12 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   onValue(input: Input<I>, value: I): void {
     const origin = ambient.origin;
     if (this.busy) {
-      this.#defer(input, value, origin?.locate());
+      this.defer(input, value, origin?.locate());
       return;
     }
     this.busy = true;
     try {
-      this.#take(input, value);
+      this.take(input, value);
     } catch (error) {
       this.fail(error);
     }
@@ -119,17 +119,17 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
 
   step(action: () => void): void {
     if (!this.busy) this.run(action);
-    else if (!this.closed) this.#backlog.push(action);
+    else if (!this.closed) this.backlog.push(action);
   }
 
   after(ms: number, action: () => void): () => void {
     const stop = startTimer(
       ms,
-      () => this.step(() => this.#timers.delete(stop) && action()),
+      () => this.step(() => this.timers.delete(stop) && action()),
       this.plan.inputs[0]!.watermarks.scheduler,
     );
-    this.#timers.add(stop);
-    return () => this.#timers.delete(stop) && stop();
+    this.timers.add(stop);
+    return () => this.timers.delete(stop) && stop();
   }
 
   protected createInput(index: number, settings: InputSettings<I>): Input<I> {
@@ -161,19 +161,19 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   protected run(action: () => void): void {
     const origin = ambient.origin;
     this.busy = true;
-    this.#backlog.unshift(action);
+    this.backlog.unshift(action);
     this.leave(origin);
   }
 
   /** Ends a call into the logic: works off the backlog, and puts the caller's origin back. */
   protected leave(origin: Origin | undefined): void {
-    if (this.#backlog.length > 0) this.#workOff();
+    if (this.backlog.length > 0) this.workOff();
     if (ambient.origin !== origin) ambient.origin = origin;
     this.busy = this.frozen || this.closed;
   }
 
-  #workOff(): void {
-    const backlog = this.#backlog;
+  private workOff(): void {
+    const backlog = this.backlog;
     let done = 0;
     try {
       while (done < backlog.length && !this.closed && !(this.frozen && this.logic)) {
@@ -190,12 +190,12 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     backlog.splice(0, done);
   }
 
-  #take(input: Input<I>, value: I): void {
+  private take(input: Input<I>, value: I): void {
     // An input that had ended when the checkpoint was taken is in the state already.
     if (input.ended) return;
     this.valuesIn++;
     if (input.time === undefined) {
-      this.#give(value, Number.NaN, input.index);
+      this.give(value, Number.NaN, input.index);
       return;
     }
     const time = input.time(value);
@@ -205,9 +205,9 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     else if (events?.isFuture(timeMs)) this.reject('future', events.futureMessage(timeMs), value);
     else {
       if (timeMs >= this.watermark || this.logic!.isLate?.(timeMs, value) === false)
-        this.#give(value, timeMs, input.index);
-      else this.#rejectLate(value, timeMs);
-      if (this.#watchesClock) this.#watchClock();
+        this.give(value, timeMs, input.index);
+      else this.rejectLate(value, timeMs);
+      if (this.watchesClock) this.watchClock();
       if (events?.observe(timeMs)) {
         input.update();
         this.advance();
@@ -215,7 +215,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     }
   }
 
-  #give(value: I, timeMs: number, index: number): void {
+  private give(value: I, timeMs: number, index: number): void {
     try {
       this.logic!.onValue(value, timeMs, index);
     } catch (error) {
@@ -224,20 +224,20 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     }
   }
 
-  #rejectLate(value: I, timeMs: number): void {
+  private rejectLate(value: I, timeMs: number): void {
     this.reject('late', `its time ${showTime(timeMs)} is behind the watermark ${showTime(this.watermark)}`, value);
   }
 
   /** Apart from its caller, so that the closures cost nothing where nothing waits. */
-  #defer(input: Input<I>, value: I, location: RecordLocation | undefined): void {
+  private defer(input: Input<I>, value: I, location: RecordLocation | undefined): void {
     this.step(() => {
       ambient.origin = location && { locate: () => location };
-      this.#take(input, value);
+      this.take(input, value);
     });
   }
 
-  #watchClock(): void {
-    this.#watchesClock = false;
+  private watchClock(): void {
+    this.watchesClock = false;
     if (this.closed) return;
     const check = (): void => {
       const cause = this.watermark === -Infinity && this.logic?.size() && this.clockless();
@@ -247,6 +247,6 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
           'For results as time passes, give maxDelay to the operator or, in a pipeline(), to the source.',
       );
     };
-    this.#timers.add(startBackgroundTimer(10_000, check));
+    this.timers.add(startBackgroundTimer(10_000, check));
   }
 }
