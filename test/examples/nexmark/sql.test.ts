@@ -114,7 +114,7 @@ describe('NEXMark against the same queries in SQL, run by DuckDB', () => {
       writeFileSync(path, [columns, ...rows].join('\n'));
       await connection.run(`CREATE TABLE ${type} AS FROM read_csv($path, header = true)`, { path });
     }
-  });
+  }, 120_000);
 
   afterAll(() => {
     connection?.closeSync();

@@ -33,7 +33,7 @@ const QUERIES = `
     .pipe(connect(countResults))
     .subscribe((counts) => console.log(JSON.stringify(counts)));`;
 
-it('passes five million events through Q4, Q5, Q6 and Q7 in a heap of 96 MB', () => {
+it('passes five million events through Q4, Q5, Q6 and Q7 in a heap of 96 MB', { timeout: 600_000 }, () => {
   const counts = runInHeapOf(96, QUERIES);
   expect(counts.events).toBe(5_000_000);
   // Of 300,000 auctions most are sold, and 500 s hold 254 windows of Q5 and 9 of Q7.

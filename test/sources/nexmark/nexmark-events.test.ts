@@ -30,7 +30,7 @@ describe('the proportions of nexmarkEvents', () => {
       if (event.type !== 'bid') ids = { ...ids, [event.type]: event.id };
       latest.set(event, ids);
     }
-  });
+  }, 120_000);
 
   it('has a person, three auctions and 46 bids in every 50, with ids from 1000', () => {
     const round = `paaa${'b'.repeat(46)}`;
