@@ -2,7 +2,7 @@ import type { Observable } from 'rxjs';
 import { lineFormat } from '../../text/formats.js';
 import { TEXT_OPTIONS } from '../../text/text-options.js';
 import type { Paths } from './expand-paths.js';
-import { type FileOptions, textSource } from './text-source.js';
+import { type FromFileOptions, textSource } from './text-source.js';
 
 /**
  * Emits the lines of text files, without their line ends, one file after another.
@@ -31,6 +31,6 @@ import { type FileOptions, textSource } from './text-source.js';
  *
  * @see `fromCsv`, `fromJsonLines`, `splitLines`
  */
-export function fromFile(paths: Paths, options: FileOptions<string> = {}): Observable<string> {
+export function fromFile(paths: Paths, options: FromFileOptions<string> = {}): Observable<string> {
   return textSource('fromFile', paths, options, [...TEXT_OPTIONS, 'follow'], lineFormat('fromFile', options));
 }

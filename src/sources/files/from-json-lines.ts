@@ -2,7 +2,7 @@ import type { Observable } from 'rxjs';
 import { jsonLinesFormat } from '../../text/formats.js';
 import { TEXT_OPTIONS } from '../../text/text-options.js';
 import type { Paths } from './expand-paths.js';
-import { type FileOptions, textSource } from './text-source.js';
+import { type FromFileOptions, textSource } from './text-source.js';
 
 /**
  * Emits the JSON value on each line of some files. `T` is taken on trust: nothing checks a value's shape.
@@ -28,7 +28,7 @@ import { type FileOptions, textSource } from './text-source.js';
  *
  * @see `fromFile`, `parseJson`, `toJsonLines`
  */
-export function fromJsonLines<T = unknown>(paths: Paths, options: FileOptions<T> = {}): Observable<T> {
+export function fromJsonLines<T = unknown>(paths: Paths, options: FromFileOptions<T> = {}): Observable<T> {
   const name = 'fromJsonLines';
   return textSource(name, paths, options, [...TEXT_OPTIONS, 'follow'], jsonLinesFormat<T>(name, options));
 }

@@ -7,7 +7,7 @@ import type { TextOptions } from '../../text/text-options.js';
 import { checkPaths, type Paths } from './expand-paths.js';
 import { TextFilesReader } from './text-files-reader.js';
 
-export interface FileOptions<T> extends SourceOptions<T>, TextOptions {
+export interface FromFileOptions<T> extends SourceOptions<T>, TextOptions {
   /** At the end of the last file, wait for more instead of completing, and go on across rotation and truncation. */
   readonly follow?: boolean;
 }
@@ -16,7 +16,7 @@ export interface FileOptions<T> extends SourceOptions<T>, TextOptions {
 export function textSource<T, S extends ParserState>(
   name: string,
   paths: Paths,
-  options: FileOptions<T>,
+  options: FromFileOptions<T>,
   accepts: readonly string[],
   format: TextFormat<T, S>,
 ): Observable<T> {
