@@ -13,6 +13,8 @@ const END_LEASE_MS = 500;
 const LONGEST_REST_MS = 25;
 /** How long a starved partition may be silent before it is looked into. */
 const STALL_MS = 3000;
+/** The same for one that is at its end. */
+const QUIET_MS = 15_000;
 
 /**
  * Fills the logs of several partitions from one consumer.
@@ -65,10 +67,9 @@ export class Fetcher {
       }
       if (count === 0) await this.reviveStalled();
     } catch (error) {
-      if (hasCode(error, CODE.offsetReset)) await this.checkRetained(this.logs, true);
-      if (hasCode(error, CODE.unknownTopic, CODE.unknownLocalTopic, CODE.unknownPartition)) {
-        for (const topic of this.byTopic.keys()) await this.consumer.partitionCount(topic);
-      } else if (!isOutage(error)) throw error;
+      await this.explain(error).catch((cause) => {
+        if (!isOutage(cause)) throw cause;
+      });
     }
   }
 
@@ -100,6 +101,14 @@ export class Fetcher {
             'has been made anew, start afresh';
       throw new KafkaError(`${name}: ${problem}.`, CODE.offsetReset);
     }
+  }
+
+  /** Throws `error` or a clearer one, unless it was a false alarm from a broker that is starting or stopping. */
+  private async explain(error: unknown): Promise<void> {
+    const { consumer } = this;
+    if (hasCode(error, CODE.offsetReset)) await this.checkRetained(this.logs, true);
+    if (!hasCode(error, CODE.unknownTopic, CODE.unknownLocalTopic, CODE.unknownPartition)) throw error;
+    for (const topic of this.byTopic.keys()) await consumer.partitionCount(topic, consumer.connection.timeoutMs);
   }
 
   private logOf({ topic, partition }: TopicPartition): PartitionLog {
@@ -135,6 +144,9 @@ export class Fetcher {
   }
 
   private async reviveStalled(): Promise<void> {
+    const quiet = this.logs.filter((log) => log.atEnd && Date.now() - log.heardAt > QUIET_MS);
+    for (const log of quiet) log.heardAt = Date.now();
+    await this.confirmEnds(quiet);
     const stalled = this.logs.filter((log) => log.starved && Date.now() - log.heardAt > this.stallMs);
     if (stalled.length === 0) return;
     for (const log of stalled) log.heardAt = Date.now();

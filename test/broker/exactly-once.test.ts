@@ -1,10 +1,12 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { partitionedPipeline } from 'rxjs-event-time/kafka';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { partitionedQ4, readEvents, writeMeans } from '../../examples/kafka/nexmark.js';
 import { seededRandom } from '../../examples/support/random.js';
 import { startBroker } from '../../scripts/kafka/broker.js';
-import { read, texts, until } from './support/kafka.js';
+import { read, texts, until, watch } from './support/kafka.js';
 import { program } from './support/program.js';
 import { START, workloads } from './support/workloads.js';
 
@@ -51,9 +53,17 @@ describe('Kafka to Kafka gives the output of a run left alone', () => {
     const { address } = broker;
     const jobs = await Promise.all(workloads.map(([, create]) => create({ ...SHAPE, address })));
     const runs = jobs.map(({ settings }) => start({ ...settings, folder: newFolder(), bounded: false }));
+    const scaled = await workloads[1][1]({ ...SHAPE, partitions: 1, address });
+    const { input, output, maxDelay } = scaled.settings;
+    const build = () => readEvents({ topic: input, maxDelay }).pipe(partitionedQ4(), writeMeans({}, output));
+    const member = watch(
+      partitionedPipeline(build, { brokers: address, group: 'q4', topic: input, checkpoint: { every: 50 } }),
+    );
+    jobs.push(scaled);
     const untilWritten = (job, least: number, isolation?: string) =>
       until(async () => {
         for (const { child, stderr } of runs) expect(child.exitCode, stderr).toBeNull();
+        expect(member.error).toBeUndefined();
         return (await read(job.output, { address, isolation })).length >= least;
       });
 

@@ -24,8 +24,6 @@ export const LATEST = -1;
 export const COMMON_SETTINGS = {
   'allow.auto.create.topics': false,
   'reconnect.backoff.max.ms': 2000,
-  // By default the client forgets its brokers when all are down, and may then never find its coordinator again.
-  'metadata.recovery.strategy': 'none',
 };
 
 const REFUSED = /SASL authentication error|SSL handshake failed|certificate verify failed|SASL .* handshake failed/i;

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Connection } from '../connection.js';
-import { CODE, KafkaError } from '../errors.js';
+import { CODE, hasCode, KafkaError } from '../errors.js';
 import { Client, COMMON_SETTINGS, REQUEST_MS } from './client.js';
 import type { Consumer } from './consumer.js';
 import type { Callback, NativeError, NativeModule, NativeProducer } from './native.js';
@@ -33,8 +33,8 @@ export class Producer extends Client<NativeProducer> {
   }
 
   /** Resolves once the brokers have all that was sent. It ends even in an outage, since each record times out. */
-  async flush(): Promise<void> {
-    await this.retry(() => this.call('could not write', (done) => this.native.flush(FLUSH_STEP_MS, done)), Infinity);
+  async flush(patienceMs = Infinity): Promise<void> {
+    await this.retry(() => this.call('could not write', (done) => this.native.flush(FLUSH_STEP_MS, done)), patienceMs);
     // A report of failure travels apart from the answer, and may be a turn behind it.
     await nextTurn();
     if (this.failure) throw this.failure;
@@ -56,7 +56,9 @@ export class Producer extends Client<NativeProducer> {
   protected create(module: NativeModule): NativeProducer {
     const native = new module.Producer(this.settings());
     native.on('delivery-report', (error, { topic }) => {
-      if (error) this.failure ??= this.error(`could not write to ${topic}`, error);
+      // One record's failure has the others purged, and their reports may come first.
+      const known = this.failure !== undefined && !hasCode(this.failure, CODE.purged, CODE.purgedInFlight);
+      if (error && !known) this.failure = this.error(`could not write to ${topic}`, error);
     });
     return native;
   }
@@ -66,8 +68,18 @@ export class Producer extends Client<NativeProducer> {
   }
 }
 
+/** How long a step of a commit may take. A client that is stuck after an outage stays so, and must be replaced. */
+const COMMIT_STEP_MS = 10_000;
+/** Records get longer than that, enough for a network as slow as this. */
+const SLOWEST_BYTES_PER_MS = 500;
+
+/** The errors that another try would meet again. */
 const FOR_GOOD: readonly number[] = [
   CODE.messageTooLarge,
+  CODE.batchTooLarge,
+  CODE.invalidTimestamp,
+  CODE.policyViolation,
+  CODE.invalidRecord,
   CODE.topicAuthorization,
   CODE.groupAuthorization,
   CODE.transactionAuthorization,
@@ -77,6 +89,7 @@ const FOR_GOOD: readonly number[] = [
 export class TransactionalProducer extends Producer {
   private readonly timeoutMs: number;
   private begun = false;
+  private unflushedBytes = 0;
 
   /** A transaction lasts about `lastsMs`, and times out a minute later than that, within the brokers' usual limit. */
   constructor(
@@ -96,29 +109,45 @@ export class TransactionalProducer extends Producer {
 
   /** Fences any earlier producer of the same id, settles the transaction that it left, and opens the first. */
   async begin(): Promise<void> {
-    await this.step('could not start transactions', (done) => this.native.initTransactions(REQUEST_MS, done));
+    await this.step(
+      'could not start transactions',
+      (done) => this.native.initTransactions(REQUEST_MS, done),
+      this.timeoutMs,
+    );
     await this.step('could not begin a transaction', (done) => this.native.beginTransaction(done));
     this.begun = true;
+  }
+
+  override send(record: OutgoingRecord): void {
+    super.send(record);
+    this.unflushedBytes += record.value?.length ?? 0;
+  }
+
+  override async flush(): Promise<void> {
+    const bytes = this.unflushedBytes;
+    await super.flush(COMMIT_STEP_MS + bytes / SLOWEST_BYTES_PER_MS);
+    this.unflushedBytes = Math.max(0, this.unflushedBytes - bytes);
   }
 
   /** Adds offsets of `consumer`'s group to the transaction. If it has been put out of the group, this fails. */
   async sendOffsets(offsets: readonly PartitionOffset[], consumer: Consumer): Promise<void> {
     await this.step(`could not commit offsets to the group ${consumer.group}`, (done) =>
-      // Unlike the other steps, this one spoils the transaction if it times out, so it gets all the time there is.
-      this.native.sendOffsetsToTransaction(offsets, consumer.handle, this.timeoutMs, done),
+      // Unlike the other steps, this one spoils the transaction if it times out, so it gets one long try.
+      this.native.sendOffsetsToTransaction(offsets, consumer.handle, COMMIT_STEP_MS, done),
     );
   }
 
   /** Commits the transaction, and opens the next. */
   async commit(): Promise<void> {
+    await this.flush();
     await this.step('could not commit a transaction', (done) => this.native.commitTransaction(REQUEST_MS, done));
     await this.step('could not begin a transaction', (done) => this.native.beginTransaction(done));
   }
 
   /** Aborts what is not committed, since readers would wait for it until it timed out. */
   override async close(): Promise<void> {
-    if (this.begun)
-      await this.call('could not abort', (done) => this.native.abortTransaction(2000, done)).catch(() => {});
+    const abort = (done: Callback): void => this.native.abortTransaction(2000, done);
+    if (this.begun) await this.call('could not abort', abort).catch(() => {});
     this.begun = false;
     await super.close();
   }
@@ -127,6 +156,10 @@ export class TransactionalProducer extends Producer {
     return {
       // A broker that is still finishing one transaction has the next try again, by default after 100 ms.
       'retry.backoff.ms': 20,
+      // The client remembers a group's coordinator for three refreshes. If that broker has restarted meanwhile, sending
+      // offsets waits, past any timeout, until a connection opens or closes. So have it forget soon, and close one.
+      'connections.max.idle.ms': 7000,
+      'topic.metadata.refresh.interval.ms': 2000,
       ...super.settings(),
       'transactional.id': this.transactionalId,
       'transaction.timeout.ms': this.timeoutMs,
@@ -141,7 +174,7 @@ export class TransactionalProducer extends Producer {
     return new KafkaError(error.message, error.code, 'restart');
   }
 
-  private async step(what: string, request: (done: Callback) => void): Promise<void> {
-    await this.retry(() => this.call(what, request), this.timeoutMs);
+  private async step(what: string, request: (done: Callback) => void, patienceMs = COMMIT_STEP_MS): Promise<void> {
+    await this.retry(() => this.call(what, request), patienceMs);
   }
 }

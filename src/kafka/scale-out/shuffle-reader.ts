@@ -93,6 +93,9 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
     return { offset: this.log.position.offset, writers: this.writers.slice(), watermark: this.watermark };
   }
 
+  /** `open` has started from that position already. */
+  seek(): void {}
+
   delivered({ offset }: ShufflePosition): void {
     this.progress.offsets = [{ topic: this.topic, partition: this.task.partition, offset }];
     const open = this.writers.filter((writer) => !writer.ended);

@@ -80,6 +80,6 @@ export class ShuffleWriter<T> implements RuntimeLogic<T, undefined> {
     const { task, topic, outboxes } = this;
     const value = task.format.encode(task.partition, clock, outboxes[partition]!.lines);
     outboxes[partition] = { lines: [], length: 0 };
-    task.producer.send({ topic, partition, key: null, value });
+    task.output.send({ topic, partition, key: null, value });
   }
 }

@@ -54,7 +54,7 @@ export class TaskRunner<T> {
         if (!(error instanceof KafkaError) || error.remedy === 'none') throw error;
         warn(`${error.message}. Partition ${this.partition} goes back to its last checkpoint.`);
       } finally {
-        await task.producer.close();
+        await task.output.close();
       }
       await sleep(RESTART_MS, undefined, { signal }).catch(() => {});
     }

@@ -1,7 +1,6 @@
 import type { Context } from '../../runtime/graph/types.js';
-import type { Producer } from '../client/producer.js';
 import type { Connection } from '../connection.js';
-import type { Commits } from '../transactions/commits.js';
+import type { Commits, Output } from '../transactions/commits.js';
 import type { ShuffleFormat } from './shuffle-format.js';
 
 /** What the sources, sinks and shuffles of one partition's run know of `partitionedPipeline`. */
@@ -10,7 +9,7 @@ export interface TaskScope extends Commits {
   readonly group: string;
   readonly partition: number;
   readonly partitions: number;
-  readonly producer: Producer;
+  readonly output: Output;
   readonly format: ShuffleFormat;
   /** Gives the topic of a shuffle, and has it created before the run starts. */
   nameShuffle(id: string | undefined): string;

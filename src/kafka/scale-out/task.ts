@@ -31,7 +31,7 @@ export class Task implements TaskScope, CheckpointStore {
   readonly connection: Connection;
   readonly group: string;
   readonly partitions: number;
-  readonly producer: TransactionalProducer;
+  readonly output: TransactionalProducer;
   format!: ShuffleFormat;
   /** Resolves once the run has cleaned up, however it ended. */
   readonly closed: Promise<void>;
@@ -56,7 +56,7 @@ export class Task implements TaskScope, CheckpointStore {
       this.onClosed = resolve;
     });
     const config = { 'compression.type': 'lz4', ...connection.config };
-    this.producer = new TransactionalProducer({ ...connection, config }, `${group}-${partition}`, everyMs, abandoned);
+    this.output = new TransactionalProducer({ ...connection, config }, `${group}-${partition}`, everyMs, abandoned);
   }
 
   /** Makes this the task of the sources, sinks and shuffles in a run. */
@@ -90,8 +90,8 @@ export class Task implements TaskScope, CheckpointStore {
   async open(): Promise<void> {
     this.format = await ShuffleFormat.load();
     for (const topic of this.shuffles) await this.ensureShuffleTopic(topic);
-    await this.producer.connect();
-    await this.producer.begin();
+    await this.output.connect();
+    await this.output.begin();
     this.stored = await this.application.state.restore(this.partition, this.abandoned);
   }
 
@@ -115,23 +115,23 @@ export class Task implements TaskScope, CheckpointStore {
   async remove(): Promise<void> {}
 
   private async commit(): Promise<void> {
-    const { producer } = this;
-    if (producer.sent === this.sentAtCommit) return;
+    const { output } = this;
+    if (output.sent === this.sentAtCommit) return;
     const offsets = [...this.sources].flatMap((source) => source.offsets);
-    if (offsets.length > 0) await producer.sendOffsets(offsets, this.application.member);
-    await producer.commit();
-    this.sentAtCommit = producer.sent;
+    if (offsets.length > 0) await output.sendOffsets(offsets, this.application.member);
+    await output.commit();
+    this.sentAtCommit = output.sent;
   }
 
   /** Tells the other members that this partition has run to its end. False if it was stopped instead. */
   async recordEnd(): Promise<boolean> {
     if (!this.context || this.context.stopping) return false;
     this.sendState(FINISHED_KEY, new Uint8Array());
-    await this.producer.commit();
+    await this.output.commit();
     return true;
   }
 
   private sendState(key: string, value: Uint8Array | null): void {
-    this.producer.send({ topic: this.application.state.topic, partition: this.partition, key, value });
+    this.output.send({ topic: this.application.state.topic, partition: this.partition, key, value });
   }
 }

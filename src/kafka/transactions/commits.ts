@@ -12,13 +12,16 @@ export interface Progress {
   offsets: readonly PartitionOffset[];
 }
 
+/** What a sink writes to. */
+export type Output = Pick<Producer, 'untilServed' | 'send' | 'flush'>;
+
 /** What the Kafka sources and sinks of one checkpointed run commit together, at each checkpoint. */
 export interface Commits {
   /** Called as a sink joins the run, before any checkpoint is loaded. */
   addSink(connection: Connection, topic: string, idPrefix: string | undefined): void;
   addSource(progress: Progress): void;
-  /** The one producer of all the sinks. Whatever it is sent becomes visible with the next checkpoint. */
-  readonly producer: Producer | undefined;
+  /** That of all the sinks. Whatever it is sent becomes visible with the next checkpoint. */
+  readonly output: Output | undefined;
 }
 
 export const commitsByRun = /* @__PURE__ */ new WeakMap<Context, Commits>();

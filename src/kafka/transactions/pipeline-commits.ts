@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import type { Context, Participant } from '../../runtime/graph/types.js';
 import { warn } from '../../runtime/rejects.js';
 import { Consumer } from '../client/consumer.js';
-import { TransactionalProducer } from '../client/producer.js';
 import type { TopicPartition } from '../client/types.js';
 import type { Connection } from '../connection.js';
 import { type Commits, checkShared, commitsByRun, type Progress } from './commits.js';
+import { Transactions } from './transactions.js';
 
 /** The transactions of a pipeline, in its checkpoints. A stored format. */
 interface SavedTransactions {
@@ -27,12 +27,10 @@ const DEFAULT_PREFIX = 'rxjs-event-time';
  * The transactional id is made up once and kept in the checkpoints, so an empty store is always a fresh start.
  */
 class PipelineCommits implements Commits, Participant {
-  producer: TransactionalProducer | undefined = undefined;
+  output: Transactions | undefined = undefined;
   private sink: { connection: Connection; topic: string; idPrefix: string | undefined } | undefined = undefined;
-  private names: Omit<SavedTransactions, 'pending'> | undefined = undefined;
-  private sentAtCommit = 0;
-  private readonly sources = new Set<Progress>();
-  private readonly groups = new Map<string, Consumer>();
+  /** Each with the client that commits its offsets, once it has needed one of its own. */
+  private readonly sources = new Map<Progress, Consumer | undefined>();
   private warned = false;
 
   constructor(private readonly context: Context) {}
@@ -44,7 +42,7 @@ class PipelineCommits implements Commits, Participant {
   }
 
   addSource(progress: Progress): void {
-    this.sources.add(progress);
+    this.sources.set(progress, undefined);
   }
 
   async recover(newest: { id: number; external: unknown } | undefined): Promise<number | null | undefined> {
@@ -52,60 +50,44 @@ class PipelineCommits implements Commits, Participant {
     const { connection, topic, idPrefix = DEFAULT_PREFIX } = this.sink;
     const saved = newest?.external as SavedTransactions | undefined;
     const id = saved?.id ?? `${idPrefix}-${randomUUID()}`;
-    this.names = { id, mark: { topic, partition: 0 } };
-    this.producer = new TransactionalProducer(connection, id, this.context.checkpoints!.everyMs, this.abandoned);
-    await this.producer.connect();
-    await this.producer.partitionCount(topic);
-    await this.producer.begin();
+    const { everyMs } = this.context.checkpoints!;
+    this.output = new Transactions(connection, id, { topic, partition: 0 }, everyMs, this.abandoned);
+    const committed = await this.output.open(saved?.mark);
     if (!newest) return undefined;
-    const [committed] = saved ? await (await this.group(connection, id)).committed([saved.mark]) : [];
     if (committed === undefined && saved?.pending) return null;
     // The next checkpoint names this mark, so it must be there by then.
-    if (committed === undefined || saved?.mark.topic !== topic) await this.commit(committed ?? newest.id);
+    if (committed === undefined || saved?.mark.topic !== topic) await this.output.commit(committed ?? newest.id, []);
     return committed ?? newest.id;
   }
 
   save(): SavedTransactions | undefined {
-    return this.names && { ...this.names, pending: this.producer!.sent > this.sentAtCommit };
+    return this.output && { id: this.output.id, mark: this.output.mark, pending: this.output.pending };
   }
 
   async commit(checkpointId: number): Promise<void> {
-    const { producer, names } = this;
-    const together = (source: Progress): boolean => source.connection.brokers === producer?.connection.brokers;
-    if (producer && names) {
-      const marks = await this.group(producer.connection, names.id);
-      await producer.sendOffsets([{ ...names.mark, offset: checkpointId }], marks);
-      for (const { connection, group, offsets } of [...this.sources].filter(together)) {
-        await producer.sendOffsets(offsets, await this.group(connection, group));
-      }
-      await producer.commit();
-      this.sentAtCommit = producer.sent;
-    }
-    for (const source of this.sources) if (!together(source)) await this.report(source);
+    const sources = [...this.sources.keys()];
+    const together = sources.filter(({ connection }) => connection.brokers === this.output?.connection.brokers);
+    await this.output?.commit(checkpointId, together);
+    for (const source of sources) if (!together.includes(source)) await this.report(source);
   }
 
   async close(): Promise<void> {
-    await this.producer?.close();
-    await Promise.all([...this.groups.values()].map((consumer) => consumer.close()));
+    await Promise.all([this.output, ...this.sources.values()].map((client) => client?.close()));
   }
 
   private readonly abandoned = (): boolean => this.context.closed;
 
   /** These offsets are only for monitors, so a failure to commit them is not the pipeline's. */
-  private async report({ connection, group, offsets }: Progress): Promise<void> {
+  private async report(source: Progress): Promise<void> {
+    const { connection, group, offsets } = source;
     try {
-      await (await this.group(connection, group)).commit(offsets);
+      const consumer = this.sources.get(source) ?? (await new Consumer(connection, group, this.abandoned).connect());
+      this.sources.set(source, consumer);
+      await consumer.commit(offsets);
     } catch (error) {
       if (!this.warned) warn(`${(error as Error).message}. The checkpoints are not affected.`);
       this.warned = true;
     }
-  }
-
-  private async group(connection: Connection, group: string): Promise<Consumer> {
-    const key = `${connection.brokers} ${group}`;
-    const consumer = this.groups.get(key) ?? (await new Consumer(connection, group, this.abandoned).connect());
-    this.groups.set(key, consumer);
-    return consumer;
   }
 }
 

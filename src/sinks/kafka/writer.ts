@@ -3,7 +3,7 @@ import { Producer } from '../../kafka/client/producer.js';
 import type { OutgoingRecord } from '../../kafka/client/types.js';
 import type { Connection } from '../../kafka/connection.js';
 import { CODE, hasCode } from '../../kafka/errors.js';
-import type { Commits } from '../../kafka/transactions/commits.js';
+import type { Commits, Output } from '../../kafka/transactions/commits.js';
 import type { SinkWriter } from '../../runtime/define-sink.js';
 import type { ToKafkaOptions } from './options.js';
 import { RecordEncoder } from './record-encoder.js';
@@ -20,7 +20,8 @@ export interface Pending<T> {
 export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined> {
   private readonly encoder: RecordEncoder<T, V, K>;
   private readonly mostBytes: number;
-  private producer: Producer | undefined = undefined;
+  private output: Output | undefined = undefined;
+  private ownProducer: Producer | undefined = undefined;
   private ready = false;
 
   constructor(
@@ -35,15 +36,15 @@ export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined
   }
 
   async open(): Promise<void> {
-    this.producer = this.commits ? this.commits.producer : new Producer(this.connection, () => this.signal.aborted);
-    if (!this.producer) {
+    if (!this.commits) this.ownProducer = await new Producer(this.connection, () => this.signal.aborted).connect();
+    this.output = this.ownProducer ?? this.commits?.output;
+    if (!this.output) {
       throw new Error(
         'toKafka was subscribed after the pipeline had started, too late to settle the last transaction. Subscribe ' +
           'it from the start (with merge rather than concat), or set exactlyOnce: false.',
       );
     }
-    if (!this.commits) await this.producer.connect();
-    await this.producer.untilServed(this.options.topic);
+    await this.output.untilServed(this.options.topic);
     for (let waiting = this.encoder.prepare(); waiting; waiting = this.encoder.prepare()) await waiting;
     this.ready = true;
   }
@@ -57,17 +58,17 @@ export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined
 
   /** The next batch gathers while this one is on its way, so batches grow with the load. */
   async write(items: Pending<T>[]): Promise<void> {
-    const producer = this.producer!;
+    const output = this.output!;
     for (const { input, record } of items) {
       try {
-        producer.send(record ?? this.encoder.encode(input));
+        output.send(record ?? this.encoder.encode(input));
       } catch (error) {
         if (error instanceof RecordError) this.reject(error.message, input);
         else if (hasCode(error, CODE.messageTooLarge)) this.reject(TOO_LARGE, input);
         else throw error;
       }
     }
-    await producer.flush();
+    await output.flush();
   }
 
   finish(): Promise<void> {
@@ -75,6 +76,6 @@ export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined
   }
 
   async abort(): Promise<void> {
-    if (!this.commits) await this.producer?.close();
+    await this.ownProducer?.close();
   }
 }

@@ -101,6 +101,9 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
     return { partitions: this.merge.lanes.map((lane) => lane.position), watermark: this.merge.watermark };
   }
 
+  /** `open` has started from that position already. */
+  seek(): void {}
+
   delivered(position: KafkaPosition): void {
     if (!this.progress) return;
     this.progress.offsets = offsetsOf(position);
