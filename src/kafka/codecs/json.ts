@@ -1,4 +1,4 @@
-import { jsonText } from '../../sinks/files/json-text.js';
+import { jsonText } from '../../text/json-text.js';
 import { parseJsonText } from '../../text/parse-json.js';
 import type { Codec } from './codec.js';
 import { decodeText } from './text.js';

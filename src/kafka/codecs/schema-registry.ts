@@ -1,5 +1,5 @@
 import { checkBoolean, checkInteger, checkKnown, optionError } from '../../engine/options.js';
-import { jsonText } from '../../sinks/files/json-text.js';
+import { jsonText } from '../../text/json-text.js';
 import type { Codec } from './codec.js';
 import { type ProtobufFunctions, type ProtobufType, protobufCodec } from './protobuf.js';
 import { RegistryClient, type SchemaReference, type SchemaType } from './registry/client.js';

@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import type { SinkResult } from '../../runtime/define-sink.js';
+import { jsonText } from '../../text/json-text.js';
 import type { SinkPath } from './destination.js';
-import { jsonText } from './json-text.js';
 import { lineSink } from './line-sink.js';
 import type { LineSinkOptions } from './options.js';
 

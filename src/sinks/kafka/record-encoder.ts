@@ -3,7 +3,7 @@ import { RecordError } from '../../engine/reject.js';
 import { type Time, toEpochMs } from '../../engine/time.js';
 import type { OutgoingRecord } from '../../kafka/client/types.js';
 import type { CodecContext, Encoder } from '../../kafka/codecs/codec.js';
-import { jsonText } from '../files/json-text.js';
+import { jsonText } from '../../text/json-text.js';
 import type { ToKafkaOptions } from './options.js';
 
 const plainEncoder: Encoder<unknown> = {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { show } from '../../engine/options.js';
-import { RecordError } from '../../engine/reject.js';
+import { show } from '../engine/options.js';
+import { RecordError } from '../engine/reject.js';
 
 /** Deeper than this, a value may be a cycle, which is left for `JSON.stringify` to find. */
 const MAX_PLAIN_DEPTH = 32;
