@@ -27,7 +27,7 @@ export interface Aggregator<T, R, S = unknown> {
   create(): S;
   /** The state with `value` in it. It may change `state`. */
   add(state: S, value: T): S;
-  /** The state with the values of `other` in it. It may change `state`, but neither change nor share parts of `other`. */
+  /** The state with the values of `other` in it. It may change `state`, but not `other`. */
   merge(state: S, other: S): S;
   result(state: S): R;
 }

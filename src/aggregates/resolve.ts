@@ -1,5 +1,6 @@
 import { checkFunction, optionError } from '../engine/options.js';
 import { Aggregate, type AggregateOption, type Aggregator } from './aggregator.js';
+import { detach } from './detach.js';
 
 const METHODS = ['create', 'add', 'merge', 'result'] as const;
 
@@ -33,9 +34,10 @@ function fromOwn<T, R>(own: Aggregator<T, R>): Aggregate<T, R> {
     create: () => own.create(),
     read: () => true,
     fold: (state, _, value) => returned('add', own.add(state, value), state),
-    merge: (state, other) => returned('merge', own.merge(state, other), state),
+    // A user's merge may return `other` or take over parts of it, and `other` goes into further windows.
+    merge: (state, other) => returned('merge', own.merge(state, detach(other)), state),
     result: (state) => own.result(state),
-    peek: (state) => own.result(own.merge(own.create(), state)),
+    peek: (state) => own.result(own.merge(own.create(), detach(state))),
   });
 }
 
