@@ -1,5 +1,5 @@
 import type { Key, KeyPart } from './key.js';
-import { ownKey } from './own-key.js';
+import { keptKey } from './row.js';
 
 type Level = Map<KeyPart, unknown>;
 
@@ -32,7 +32,7 @@ export class SlotMap<S extends { readonly key: Key }> {
     const last = isTuple ? key[key.length - 1] : key;
     let slot = level.get(last) as S | undefined;
     if (slot === undefined) {
-      slot = this.create(ownKey(key));
+      slot = this.create(keptKey(key));
       level.set(last, slot);
     }
     return slot;

@@ -1,8 +1,8 @@
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
 import { KeyMap } from '../../engine/key-map.js';
 import type { Host, Logic } from '../../engine/logic.js';
-import { ownKey } from '../../engine/own-key.js';
 import type { RecordLocation } from '../../engine/reject.js';
+import { keptKey } from '../../engine/row.js';
 import { warn } from '../../runtime/rejects.js';
 import { startBackgroundTimer } from '../../runtime/timers.js';
 import { type Joined, LEFT, RIGHT, unmatchedMessage } from './join.js';
@@ -53,7 +53,7 @@ export class LookupLogic<L, R> implements Logic<L | R, LookupSnapshot<L, R>> {
     else {
       if (this.events.length === 0) this.heldAt = this.host.watermark;
       this.cancelWarning ??= startBackgroundTimer(PATIENCE_MS, () => warn(STILL_WAITING));
-      this.events.push({ key: ownKey(key), value: value as L, location: this.host.origin?.locate() });
+      this.events.push({ key: keptKey(key), value: value as L, location: this.host.origin?.locate() });
     }
   }
 

@@ -2,7 +2,7 @@ import { type Key, normalizeKey } from '../../engine/key.js';
 import { KeyMap } from '../../engine/key-map.js';
 import type { Host, Logic } from '../../engine/logic.js';
 import { optionError, show } from '../../engine/options.js';
-import { ownKey } from '../../engine/own-key.js';
+import { keptKey } from '../../engine/row.js';
 import { showTime, type Time, toEpochMs } from '../../engine/time.js';
 import { TimeQueue } from '../../engine/time-queue.js';
 import { Timers } from '../../engine/timers.js';
@@ -65,7 +65,7 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
   }
 
   onValue(value: T, timeMs: number): void {
-    this.waiting.push(timeMs, { key: ownKey(normalizeKey(this.rule.key(value))), value });
+    this.waiting.push(timeMs, { key: keptKey(normalizeKey(this.rule.key(value))), value });
     if (timeMs <= this.host.watermark) this.onWatermark(timeMs);
   }
 
