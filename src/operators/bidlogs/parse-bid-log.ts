@@ -7,6 +7,7 @@ import type { BidLog } from '../../models/bidlogs/bid-log.js';
 import { readBidLog } from '../../models/bidlogs/bid-log-codec.js';
 import { defineTransform } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
+import { LineCounter } from '../text/line-counter.js';
 
 function read(reader: Reader): BidLog {
   try {
@@ -63,11 +64,9 @@ export function parseBidLog(options: OperatorOptions = {}): OperatorFunction<str
     options,
     create(host) {
       const base64 = new Base64Decoder();
-      let line = 0;
-      const counted = { locate: () => ({ line }) };
+      const lines = new LineCounter(host);
       return (record) => {
-        line++;
-        if (host.origin === undefined) host.setOrigin(counted);
+        lines.count();
         const log = parse(record, base64);
         if (log !== undefined) host.emit(log);
       };

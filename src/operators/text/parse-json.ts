@@ -4,6 +4,7 @@ import { RecordError } from '../../engine/reject.js';
 import { defineTransform } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
 import { parseJsonText } from '../../text/parse-json.js';
+import { LineCounter } from './line-counter.js';
 
 /**
  * Parses each string, such as a line or a message, as JSON. `T` is taken on trust: nothing checks a value's shape.
@@ -32,9 +33,13 @@ export function parseJson<T = unknown>(options: OperatorOptions = {}): OperatorF
   return defineTransform<string, T>({
     name: 'parseJson',
     options,
-    create: (host) => (text) => {
-      if (typeof text !== 'string') throw new RecordError('invalid', `JSON must come as text, but is ${show(text)}`);
-      if (text.trim() !== '') host.emit(parse(text) as T);
+    create(host) {
+      const lines = new LineCounter(host);
+      return (text) => {
+        lines.count();
+        if (typeof text !== 'string') throw new RecordError('invalid', `JSON must come as text, but is ${show(text)}`);
+        if (text.trim() !== '') host.emit(parse(text) as T);
+      };
     },
   });
 }

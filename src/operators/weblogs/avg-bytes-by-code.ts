@@ -1,6 +1,7 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
 import { count } from '../../aggregates/count.js';
 import { avg } from '../../aggregates/sum.js';
+import { RecordError } from '../../engine/reject.js';
 import type { WebLog } from '../../models/weblogs/web-log.js';
 import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { partOf } from '../../runtime/part.js';
@@ -15,6 +16,13 @@ export interface BytesByCode {
 
 type Response = Pick<WebLog, 'response' | 'bytes'>;
 
+/** Without the check, a missing field would give a code or a mean of null. */
+function codeOf(log: Response): number {
+  if (log?.response == null) throw new RecordError('invalid', 'it has no response');
+  if (log.bytes == null) throw new RecordError('invalid', 'it has no bytes');
+  return log.response;
+}
+
 /**
  * Emits the mean size and the number of the responses with each status code, by ascending code.
  *
@@ -23,7 +31,8 @@ type Response = Pick<WebLog, 'response' | 'bytes'>;
  * output  ---------(XY|)    X = 200: mean 15, count 2    Y = 404: mean 0, count 1
  * ```
  *
- * Results come at completion, and the input may be in any order. It keeps a sum and a count for each code.
+ * Results come at completion, and the input may be in any order. A record without `response` or `bytes` is rejected as
+ * `invalid`. It keeps a sum and a count for each code.
  *
  * @example
  * ```ts
@@ -41,7 +50,7 @@ export function avgBytesByCode(options: OperatorOptions = {}): OperatorFunction<
   return pipe(
     aggregateByKey({
       ...partOf(options, 'avgBytesByCode', 'codes'),
-      key: (log: Response) => log.response,
+      key: codeOf,
       aggregate: { avgBytes: avg((log: Response) => log.bytes), count: count() },
     }),
     map(({ key, value }) => ({ response: key, avgBytes: value.avgBytes!, count: value.count })),

@@ -5,6 +5,7 @@ import { decodeAccessLog } from '../../models/weblogs/access-log.js';
 import type { WebLog } from '../../models/weblogs/web-log.js';
 import { defineTransform } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
+import { LineCounter } from '../text/line-counter.js';
 
 /**
  * Parses the lines of an Apache or nginx access log, in the common or the combined format.
@@ -34,10 +35,14 @@ export function parseAccessLog(options: OperatorOptions = {}): OperatorFunction<
   return defineTransform<string, WebLog>({
     name: 'parseAccessLog',
     options,
-    create: (host) => (line) => {
-      if (typeof line !== 'string') throw new RecordError('invalid', `a line must be text, but is ${show(line)}`);
-      const text = line.trim();
-      if (text !== '') host.emit(decodeAccessLog(text));
+    create(host) {
+      const lines = new LineCounter(host);
+      return (line) => {
+        lines.count();
+        if (typeof line !== 'string') throw new RecordError('invalid', `a line must be text, but is ${show(line)}`);
+        const text = line.trim();
+        if (text !== '') host.emit(decodeAccessLog(text));
+      };
     },
   });
 }

@@ -69,6 +69,11 @@ describe('parseJson', () => {
     });
   });
 
+  it('counts the lines of a source that tells none', async () => {
+    const { rejects } = await readAll((options) => of('1', '', '{').pipe(parseJson(options)));
+    expect(rejects).toMatchObject([{ value: '{', line: 3 }]);
+  });
+
   it('rejects with the line that splitLines counted', async () => {
     expect(await readAll((options) => of('1\n\n{', '\n2').pipe(splitLines(), parseJson(options)))).toMatchObject({
       values: [1, 2],

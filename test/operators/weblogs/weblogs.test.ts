@@ -55,6 +55,11 @@ describe('parseAccessLog', () => {
   ])('rejects %s as %s', async (value, reason) => {
     expect(await read(value)).toMatchObject({ values: [], rejects: [{ reason, value, operator: 'parseAccessLog' }] });
   });
+
+  it('counts the lines of a source that tells none', async () => {
+    const { rejects } = await readAll((options) => of(LINE, '', 'x').pipe(parseAccessLog(options)));
+    expect(rejects).toMatchObject([{ value: 'x', line: 3 }]);
+  });
 });
 
 describe('avgBytesByCode', () => {
@@ -65,6 +70,15 @@ describe('avgBytesByCode', () => {
         x: { response: 99, avgBytes: 12.5, count: 2 },
         y: { response: 404, avgBytes: 0, count: 1 },
       });
+    });
+  });
+
+  it('rejects a record without a code or a size, and counts it nowhere', async () => {
+    const bad = [{ response: 200, bytes: null }, { bytes: 1 }, null, { response: 200, bytes: '1' }];
+    const logs = from([...bad, { response: 200, bytes: 4 }] as never[]);
+    expect(await readAll((options) => logs.pipe(avgBytesByCode(options)))).toMatchObject({
+      values: [{ response: 200, avgBytes: 4, count: 1 }],
+      rejects: bad.map((value) => ({ reason: 'invalid', operator: 'avgBytesByCode', value })),
     });
   });
 
