@@ -6,7 +6,7 @@ import { extentOf, type Layout } from './layout.js';
 import { PlainRows } from './plain-rows.js';
 import { RowReader } from './row-reader.js';
 import type { CsvSettings } from './settings.js';
-import { type Fault, splitRow } from './split-row.js';
+import { DeadEnds, type Fault, splitRow } from './split-row.js';
 
 export interface CsvState extends ParserState {
   readonly layout: Layout | null;
@@ -141,9 +141,11 @@ export class CsvParser<T> implements Parser<CsvState> {
   private passOver(length: number): void {
     const text = this.pending.slice(0, length);
     const ends = new LineEnds(text);
+    const deadEnds = new DeadEnds();
+    const { delimiter = ',', maxLineLength } = this.settings;
     this.pending = this.pending.slice(length);
     for (let start = 0; start < length; ) {
-      const row = splitRow(text, start, this.settings.delimiter ?? ',', this.settings.maxLineLength, true)!;
+      const row = splitRow(text, start, delimiter, maxLineLength, true, Infinity, deadEnds)!;
       if ('cells' in row) {
         this.line += row.lines;
         start = ends.after(row.end);

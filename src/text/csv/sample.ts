@@ -1,6 +1,6 @@
 import { LineEnds } from '../line-ends.js';
 import { extentOf } from './layout.js';
-import { splitRow } from './split-row.js';
+import { DeadEnds, splitRow } from './split-row.js';
 
 /** The top of a file, from which its layout is worked out. */
 export interface Sample {
@@ -25,6 +25,7 @@ export class SampleRows {
   line: number;
   private readonly rows: SampleRow[] = [];
   private readonly ends: LineEnds;
+  private readonly deadEnds = new DeadEnds();
   private start = 0;
 
   constructor(
@@ -39,7 +40,7 @@ export class SampleRows {
   at(index: number): SampleRow | undefined {
     const { text, complete } = this.sample;
     while (index >= this.rows.length && this.start < text.length) {
-      const row = splitRow(text, this.start, this.delimiter, this.limit, complete);
+      const row = splitRow(text, this.start, this.delimiter, this.limit, complete, Infinity, this.deadEnds);
       if (row === undefined) break;
       const { line } = this;
       const isRow = 'cells' in row;

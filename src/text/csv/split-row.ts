@@ -17,6 +17,31 @@ export interface Fault {
 }
 
 /**
+ * The quotes of one text that are known to lead to a fault, by position. Where each line closes the quote of the line
+ * above and opens another, every line would otherwise follow that chain to its end.
+ */
+export class DeadEnds {
+  private readonly faults = new Map<number, Fault>();
+  private trail: number[] = [];
+
+  startRow(): void {
+    this.trail = [];
+  }
+
+  /** Notes that the row has come to the quote at `open`, and gives the fault that it is known to lead to. */
+  visit(open: number): Fault | undefined {
+    this.trail.push(open);
+    return this.faults.get(open);
+  }
+
+  /** Notes that all the quotes of the row have led to `fault`. */
+  mark(fault: Fault): Fault {
+    for (const open of this.trail) this.faults.set(open, fault);
+    return fault;
+  }
+}
+
+/**
  * Splits the row at `start` into cells, whatever state it is in. Gives undefined if a quote is open at the end of the
  * text and more may come.
  *
@@ -29,28 +54,32 @@ export function splitRow(
   delimiter: string,
   limit: number,
   atEnd: boolean,
-  mostCells = Infinity,
+  mostCells: number,
+  deadEnds?: DeadEnds,
 ): Row | Fault | undefined {
   if (text.charCodeAt(start) === BAD_LINE) return readBadLine(text.slice(start, cellEnd(text, start, -1)));
   const separator = delimiter.charCodeAt(0);
   const cells: string[] = [];
   let lines = 1;
+  deadEnds?.startRow();
   for (let at = start; ; at++) {
     const open = skipSpaces(text, at, separator);
     let cell: string | undefined;
     if (text.charCodeAt(open) === QUOTE) {
+      const known = deadEnds?.visit(open);
+      if (known !== undefined) return deadEnds!.mark(known);
       const close = closingQuote(text, open);
       if ((close < 0 ? text.length : close) - start > limit) return unclosed(` within maxLineLength, ${limit}`);
-      if (close < 0) return atEnd ? unclosed('') : undefined;
+      if (close < 0) return atEnd ? unclosed('', deadEnds) : undefined;
       const inside = text.slice(open + 1, close);
       const breaks = inside.includes('\n') || inside.includes('\r') ? inside.match(/\r\n?|\n/g)!.length : 0;
       const after = skipSpaces(text, close + 1, separator);
       if (endsCell(text.charCodeAt(after), separator)) {
-        if (breaks > 0 && /[\r\n]\udc00/.test(inside)) return unclosed(' before a line that cannot be read');
+        if (breaks > 0 && /[\r\n]\udc00/.test(inside)) return unclosed(' before a line that cannot be read', deadEnds);
         cell = inside.includes('"') ? inside.replaceAll('""', '"') : inside;
         lines += breaks;
         at = after;
-      } else if (breaks > 0) return unclosed('');
+      } else if (breaks > 0) return unclosed('', deadEnds);
     }
     if (cell === undefined) {
       at = cellEnd(text, open, separator);
@@ -62,8 +91,10 @@ export function splitRow(
   }
 }
 
-function unclosed(where: string): Fault {
-  return { message: `a quote is opened and not closed${where}` };
+/** Takes `deadEnds` for a fault that does not depend on where the row starts. */
+function unclosed(where: string, deadEnds?: DeadEnds): Fault {
+  const fault = { message: `a quote is opened and not closed${where}` };
+  return deadEnds?.mark(fault) ?? fault;
 }
 
 function endsCell(code: number, separator: number): boolean {

@@ -16,6 +16,13 @@ async function rows(content: string, format?: CsvFormat) {
 }
 
 describe('fromCsv without columns', () => {
+  it('rejects each line of a long chain of stray quotes, and reads the table below it', async () => {
+    const { values, rejects } = await read(`${'a","b\n'.repeat(100_000)}id,n\nc,1\n`);
+    expect(values).toEqual([{ id: 'c', n: 1 }]);
+    expect(rejects).toHaveLength(100_000);
+    expect(rejects.at(-1)).toMatchObject({ reason: 'corrupt', line: 100_000, value: 'a","b' });
+  });
+
   it('does not let a byte-order mark hide the first column', async () => {
     expect(await rows('\ufeff"ts",k\r\n1,é\r\n')).toEqual([{ ts: 1, k: 'é' }]);
   });
