@@ -42,7 +42,8 @@ export function parse(args: readonly string[], options: Record<string, Option>) 
     return { values: values as Record<string, string | boolean | undefined>, positionals };
   } catch (error) {
     // Node goes on to give advice that does not hold under npm.
-    throw new UsageError((error as Error).message.split(/\.\s/)[0]);
+    const cause = (error as Error).message.split(/\.\s/)[0]!;
+    throw new UsageError(cause.replace(/^Unknown option '(.*)'$/, '$1 is not an option; --help lists them'));
   }
 }
 

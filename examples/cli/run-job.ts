@@ -23,6 +23,9 @@ function isSameFile(a: string, b: string): boolean {
 /** Runs a job in a pipeline. Prints its tables and a summary of its rejects, and with `out` writes them all. */
 export async function runJob<R>(build: () => Outputs<R>, settings: Settings): Promise<void> {
   const { inputs, out, signal, checkpoint } = settings;
+  if (out !== undefined && statSync(out, { throwIfNoEntry: false })?.isFile()) {
+    throw new Error(`--out must be a folder, but ${out} is a file`);
+  }
   const written: string[] = [];
   const outputPath = (name: string): string | undefined => {
     if (out === undefined) return undefined;

@@ -17,7 +17,10 @@ export function errorCode(error: unknown): string | undefined {
 /** An error that says what could not be done and why, and keeps the system's `code`. */
 export function diskError(what: string, cause: unknown): Error {
   const code = errorCode(cause);
-  const why = CAUSES[code ?? ''] ?? (cause instanceof Error ? cause.message : String(cause));
+  // Asked to make a folder where a file is, the system says only that it exists.
+  const isFileInTheWay = code === 'EEXIST' && (cause as NodeJS.ErrnoException).syscall === 'mkdir';
+  const why =
+    CAUSES[isFileInTheWay ? 'ENOTDIR' : (code ?? '')] ?? (cause instanceof Error ? cause.message : String(cause));
   return Object.assign(new Error(`${what}: ${why}`, { cause }), code ? { code } : undefined);
 }
 

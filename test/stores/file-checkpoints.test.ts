@@ -46,6 +46,7 @@ describe('fileCheckpoints', () => {
     writeFileSync(at('file'), '');
     expect(() => fileCheckpoints('')).toThrow('dir must be the path of a folder');
     await expect(fileCheckpoints(at('file', 'x')).open()).rejects.toThrow(/cannot use .*file.x: a part of the path/);
+    await expect(fileCheckpoints(at('file')).open()).rejects.toThrow(/cannot use .*file: a part of the path is a file/);
   });
 
   describe.each([

@@ -1,6 +1,7 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import type { AsyncBuffer, Compressors, ParquetScan, SchemaTree } from 'hyparquet';
+import { binaryKind, SIGNATURE_LENGTH } from '../../text/file-kind.js';
 import { checkPages } from './check-pages.js';
 import { PARSERS, withoutLossyAnnotation } from './values.js';
 
@@ -40,7 +41,11 @@ async function checkMarks(file: AsyncBuffer): Promise<void> {
   const first = await textAt(0);
   if (first === 'PARE') throw new Error('it is encrypted');
   if (first.startsWith('\x1f\x8b')) throw new Error('it is gzip, not Parquet; if Parquet is inside, unpack it first');
-  if (first !== 'PAR1') throw new Error('it is not Parquet; for text there are fromCsv, fromJsonLines and fromFile');
+  if (first !== 'PAR1') {
+    const kind = binaryKind(new Uint8Array(await file.slice(0, Math.min(SIGNATURE_LENGTH, file.byteLength))));
+    if (kind !== undefined) throw new Error(`it is not Parquet, but ${kind}`);
+    throw new Error('it is not Parquet; for text there are fromCsv, fromJsonLines and fromFile');
+  }
   if (file.byteLength < 12 || (await textAt(file.byteLength - 4)) !== 'PAR1') {
     throw new Error('it has no footer, so it was cut short or is still being written');
   }

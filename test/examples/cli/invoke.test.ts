@@ -29,7 +29,7 @@ describe('invoke', () => {
     ['a --count 1.5', '--count must be a whole number of at least 1, but is 1.5'],
     ['a --count 0', '--count must be a whole number of at least 1, but is 0'],
     ['a --out=', '--out needs a value'],
-    ['a --cuont 1', "Unknown option '--cuont'"],
+    ['a --cuont 1', '--cuont is not an option; --help lists them'],
   ])('refuses %j', async (args, message) => {
     await expect(call(args)).rejects.toStrictEqual(new UsageError(message));
   });

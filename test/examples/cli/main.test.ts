@@ -77,6 +77,12 @@ describe('npm start', () => {
     expect(contentOf('profiles.jsonl')).toBe('input');
   });
 
+  it('refuses a file as the folder for its output', async () => {
+    writeFileSync(join(folder, 'results.csv'), '');
+    const { stderr, code } = await start('bidlogs', 'absent.gz', '--out', 'results.csv');
+    expect([stderr, code]).toEqual(['Error: --out must be a folder, but results.csv is a file\n', 1]);
+  });
+
   it.each([
     ['bidlogs', 'missing FILE'],
     ['bidlog', 'there is no command bidlog'],

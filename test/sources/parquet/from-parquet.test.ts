@@ -153,6 +153,7 @@ describe('fromParquet', () => {
     const cases = [
       [good.subarray(0, -9), 'it has no footer, so it was cut short'],
       ['a,b\n1,2\n', 'it is not Parquet'],
+      ['PK\x03\x04', 'it is not Parquet, but a zip archive or an Excel workbook'],
       ['', 'it is empty'],
       [gzipSync(good), 'it is gzip'],
       [good, 'it has no column "b"; its columns are "a"'],
