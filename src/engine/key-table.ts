@@ -13,12 +13,15 @@ export class KeyTable<K extends Key, E extends { readonly key: K }> {
   private readonly entries = new KeyMap<K, E>();
   /** Its length is a power of two. It holds only entries that are in the table. */
   private shortcuts: (E | undefined)[] = [undefined];
+  /** The entry of `null`, the only one where there is no `key`, which a `Map` is slow to find. */
+  private keyless: E | undefined = undefined;
 
   get size(): number {
     return this.entries.size;
   }
 
   get(key: K): E | undefined {
+    if (key === null) return this.keyless;
     if (typeof key !== 'number') return this.entries.get(key);
     const { shortcuts } = this;
     const at = key & (shortcuts.length - 1);
@@ -33,6 +36,7 @@ export class KeyTable<K extends Key, E extends { readonly key: K }> {
   put(entry: E): void {
     const { key } = entry;
     this.entries.set(key, entry);
+    if (key === null) this.keyless = entry;
     if (typeof key !== 'number') return;
     const { length } = this.shortcuts;
     if (length < 2 * this.entries.size && length < MOST_SHORTCUTS) this.shortcuts = Array(4 * length).fill(undefined);
@@ -41,11 +45,13 @@ export class KeyTable<K extends Key, E extends { readonly key: K }> {
 
   delete(key: K): void {
     this.entries.delete(key);
+    if (key === null) this.keyless = undefined;
     if (typeof key === 'number') this.shortcuts[key & (this.shortcuts.length - 1)] = undefined;
   }
 
   clear(): void {
     this.entries.clear();
+    this.keyless = undefined;
     this.shortcuts = [undefined];
   }
 

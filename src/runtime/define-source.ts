@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { checkFunction } from '../engine/options.js';
+import { checkFunction, optionError } from '../engine/options.js';
 import { sourceObservable } from './graph/join.js';
 import { checkOptions, WATERMARK_OPTIONS, watermarkSettings } from './options.js';
 import { SourceRun } from './source-run.js';
@@ -10,8 +10,9 @@ export function defineSource<T, P = unknown>(spec: SourceSpec<T, P>): Observable
   const { name, options } = spec;
   checkOptions(name, options, [...spec.accepts, 'time', ...WATERMARK_OPTIONS]);
   const watermarks = watermarkSettings(name, options);
-  if (options.time !== undefined || (watermarks.maxDelayMs !== undefined && !spec.ownClock)) {
-    checkFunction(name, 'time', options.time);
+  if (options.time !== undefined) checkFunction(name, 'time', options.time);
+  else if (watermarks.maxDelayMs !== undefined && !spec.ownClock) {
+    throw optionError(name, 'time', 'given with maxDelay, to say when an event happened', undefined);
   }
   return sourceObservable<T>((frame) => new SourceRun(spec, watermarks, frame));
 }

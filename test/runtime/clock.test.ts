@@ -16,7 +16,7 @@ import {
   take,
   tap,
 } from 'rxjs';
-import { fromArray, pipeline, withWatermarks } from 'rxjs-event-time';
+import { createSource, fromArray, pipeline, withWatermarks } from 'rxjs-event-time';
 import { describe, expect, it } from 'vitest';
 import { describeLifecycle } from '../support/lifecycle.js';
 import { countWindows, time, watch } from '../support/probes.js';
@@ -104,6 +104,13 @@ describe("a pipeline's clock", () => {
     const seen = strict(() => input.pipe(ww(), countWindows({}, 1), starts, ww(), countWindows(), text));
     send(input, 1, 11, 21, 22);
     expect(seen.values).toEqual(['0:1', '10:1']);
+  });
+
+  it('stays replaced behind a defer', () => {
+    const clockless = createSource({ open: () => ({ pull: () => ({ values: [1, 11] }) }) });
+    const seen = strict(() => defer(() => clockless.pipe(map(time), ww())).pipe(countWindows(), text));
+    seen.stop();
+    expect(seen.values).toEqual(['0:1']);
   });
 
   it('reaches each subscriber of share, and neither delays the other', () => {

@@ -40,7 +40,7 @@ describe('createSource', () => {
   });
 
   it('needs time with maxDelay', () => {
-    expect(() => fromArray([], { maxDelay: 0 })).toThrow(/fromArray: time must be a function/);
+    expect(() => fromArray([], { maxDelay: 0 })).toThrow(/fromArray: time must be given with maxDelay/);
   });
 });
 

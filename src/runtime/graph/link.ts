@@ -10,6 +10,8 @@ export class Link<T> implements Frame {
   readonly inner = true;
   private emitting = false;
   private unsubscribed = false;
+  /** Only a plain operator in a pipeline has any use for the frame, and setting it costs as much as a step. */
+  private readonly needsFrame: boolean;
 
   constructor(
     readonly context: Context | undefined,
@@ -17,9 +19,16 @@ export class Link<T> implements Frame {
     readonly node: GraphNode,
     private readonly subscriber: Subscriber<T>,
     private readonly onGone: (link: Link<T>) => void,
-  ) {}
+  ) {
+    this.needsFrame = context !== undefined && !port?.isDirect;
+  }
 
   next(value: T): void {
+    if (this.needsFrame) this.nextInFrame(value);
+    else this.subscriber.next(value);
+  }
+
+  private nextInFrame(value: T): void {
     const outer = ambient.frame;
     ambient.frame = this;
     this.emitting = true;

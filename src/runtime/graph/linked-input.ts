@@ -20,6 +20,8 @@ export class LinkedInput<I> extends Input<I> {
   /** Where the clock from upstream stood once the last event had moved it, from which `advanceWhenIdle` goes on. */
   private lastHeardWatermark = -Infinity;
   private heard = false;
+  /** It is piped straight onto a node, so there is no other way by which a value could come. */
+  readonly isDirect = ambient.observables.has(this.settings.source);
   private lastFrame: Frame | undefined = undefined;
 
   link(
@@ -41,11 +43,7 @@ export class LinkedInput<I> extends Input<I> {
 
   override next(value: I): void {
     if (this.isStopped) return;
-    const frame = ambient.frame;
-    if (frame !== this.lastFrame) {
-      this.lastFrame = frame;
-      if (frame?.node && frame.port !== this.port) this.port.context?.onArrival(this.port, frame);
-    }
+    if (!this.isDirect && ambient.frame !== this.lastFrame) this.noteFrame(ambient.frame);
     this.heard = true;
     this.owner.onValue(this, value);
   }
@@ -79,6 +77,11 @@ export class LinkedInput<I> extends Input<I> {
   isWaitingItsTurn(): boolean {
     return sourcesOf([this.port]).some((source) => source.flow!.parked);
   }
+
+  private noteFrame(frame: Frame | undefined): void {
+    this.lastFrame = frame;
+    if (frame?.node && frame.port !== this.port) this.port.context?.onArrival(this.port, frame);
+  }
 }
 
 /** The graph's view of one input. */
@@ -98,8 +101,8 @@ export class InputPort<I> extends Port {
     const { source } = input.settings;
     const frame = { context, port: this, node: undefined, inner: this.node.inner, succession: outer?.succession };
     registerInlet(input, frame);
-    // One step of a composition has only the step before it, as has an operator piped straight onto another.
-    this.connecting = context !== undefined && !ambient.observables.has(source);
+    // Outside a pipeline only a step of a composition takes a clock, and it has no feed but the step before it.
+    this.connecting = context !== undefined && !input.isDirect;
     withFrame(frame, () => source.subscribe(input));
     if (!this.closed) context?.onConnected(this, source, outer);
     this.connecting = false;

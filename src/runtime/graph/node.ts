@@ -20,6 +20,7 @@ export abstract class NodeRun<O> {
   valuesOut = 0;
   closed = false;
   result: O | undefined = undefined;
+  private readonly hasResult: boolean;
   private completed = false;
   private links: readonly Link<O>[] = [];
   private readonly fed = new Set<GraphPort>();
@@ -33,6 +34,7 @@ export abstract class NodeRun<O> {
     this.name = part?.job ?? spec.name;
     this.label = part ? `${part.job}/${part.step}` : spec.name;
     this.context = frame?.context;
+    this.hasResult = spec.hasResult === true;
     this.inner = frame?.inner === true;
     this.succession = frame?.succession;
   }
@@ -74,9 +76,10 @@ export abstract class NodeRun<O> {
 
   next(value: O): void {
     this.valuesOut++;
-    if (this.spec.hasResult) this.result = value;
+    if (this.hasResult) this.result = value;
     const links = this.links;
-    for (let index = 0; index < links.length; index++) links[index]!.next(value);
+    if (links.length === 1) links[0]!.next(value);
+    else for (let index = 0; index < links.length; index++) links[index]!.next(value);
   }
 
   complete(): void {

@@ -12,6 +12,7 @@ export function heldWhileIdle(signals: readonly Signal[]): number {
 interface PortSide {
   readonly events: EventClock | undefined;
   readonly declaresClock: boolean;
+  readonly isDirect: boolean;
   readonly time: unknown;
 }
 
@@ -39,6 +40,10 @@ export class Port implements GraphPort {
 
   get declaresClock(): boolean {
     return this.side?.declaresClock === true;
+  }
+
+  get isDirect(): boolean {
+    return this.side?.isDirect === true;
   }
 
   get hasTime(): boolean {

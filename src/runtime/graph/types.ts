@@ -94,6 +94,8 @@ export interface GraphPort {
   readonly declaresClock: boolean;
   /** Its operator reads event times from it. */
   readonly hasTime: boolean;
+  /** It is piped straight onto a node, with no plain operator between. */
+  readonly isDirect: boolean;
   /** It takes no more values. */
   readonly closed: boolean;
   addFeed(node: GraphNode): void;

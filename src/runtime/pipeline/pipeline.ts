@@ -132,7 +132,7 @@ class Supervisor<T> {
 function checkStore(store: CheckpointStore | undefined): void {
   for (const method of ['list', 'read', 'write', 'remove'] as const) {
     if (typeof store?.[method] !== 'function') {
-      throw optionError('pipeline', 'checkpoint.store', 'a store with list, read, write and remove', store);
+      throw optionError('pipeline', 'checkpoint.store', 'a store, such as fileCheckpoints(dir)', store);
     }
   }
 }
