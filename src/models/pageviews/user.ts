@@ -4,4 +4,5 @@ export interface User {
   readonly time: number;
   readonly userid: string;
   readonly gender: string;
+  readonly [field: string]: unknown;
 }

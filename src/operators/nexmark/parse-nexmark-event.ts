@@ -5,6 +5,7 @@ import { decodeEvent } from '../../models/nexmark/decode-event.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { defineTransform } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
+import { LineCounter } from '../text/line-counter.js';
 
 /**
  * Reads NEXMark events from lines of JSON, their UTF-8 bytes, or values that are already parsed.
@@ -35,9 +36,13 @@ export function parseNexmarkEvent(options: OperatorOptions = {}): OperatorFuncti
   return defineTransform<unknown, NexmarkEvent>({
     name: 'parseNexmarkEvent',
     options,
-    create: (host) => (value) => {
-      const event = typeof value === 'string' ? fromLine(value) : fromValue(value);
-      if (event !== undefined) host.emit(event);
+    create(host) {
+      const lines = new LineCounter(host);
+      return (value) => {
+        lines.count();
+        const event = typeof value === 'string' ? fromLine(value) : fromValue(value);
+        if (event !== undefined) host.emit(event);
+      };
     },
   });
 }

@@ -45,7 +45,9 @@ export interface TopPagesByGenderOptions extends OperatorOptions, WatermarkOptio
   readonly right?: WatermarkOptions;
 }
 
-type Viewed = { readonly left: PageView; readonly right: User };
+/** Without the index signature of `User`, which a user's own interface would not fit. */
+type UserFields = Pick<User, 'time' | 'userid' | 'gender'>;
+type Viewed = { readonly left: PageView; readonly right: UserFields };
 type Totals = WindowResult<readonly [gender: string, pageid: string], { viewtime: number; users: number }>;
 
 function invalid(field: string, value: unknown): RecordError {
@@ -59,13 +61,13 @@ function viewerOf({ userid, pageid, viewtime }: PageView): string {
   return userid;
 }
 
-function idOf({ userid, gender }: User): string {
+function idOf({ userid, gender }: UserFields): string {
   if (userid === undefined || userid === null) throw invalid('userid', userid);
   if (typeof gender === 'object' && gender !== null) throw invalid('gender', gender);
   return userid;
 }
 
-const timeOf = (record: PageView | User): number => record?.time;
+const timeOf = (record: PageView | UserFields): number => record?.time;
 
 /**
  * Emits, for each window and gender, the `n` pages with the highest total `viewtime`.
@@ -98,7 +100,7 @@ const timeOf = (record: PageView | User): number => record?.time;
  * @see `temporalJoin`, `hoppingWindow`, `topNByKey`
  */
 export function topPagesByGender(
-  users$: ObservableInput<User>,
+  users$: ObservableInput<UserFields>,
   options: TopPagesByGenderOptions = {},
 ): OperatorFunction<PageView, TopPage> {
   checkOptions(NAME, options, ['size', 'hop', 'every', 'n', 'left', 'right', ...WATERMARK_OPTIONS]);

@@ -79,7 +79,7 @@ describe('parseNexmarkEvent', () => {
     [bid(1, '2023-02-30 00:00:00', 1), 'invalid', 'dateTime'],
   ])('rejects %j as %s, and goes on', (value, reason, cause) => {
     const { output, rejects } = parse(value, EVENTS[0]);
-    expect(rejects).toMatchObject([{ reason, value, message: expect.stringContaining(cause) }]);
+    expect(rejects).toMatchObject([{ reason, value, line: 1, message: expect.stringContaining(cause) }]);
     expect(output).toEqual([EVENTS[0]]);
   });
 
