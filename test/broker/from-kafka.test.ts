@@ -1,4 +1,4 @@
-import { merge, Subject, tap } from 'rxjs';
+import { filter, merge, Subject, tap } from 'rxjs';
 import { agg, mapAsync, pipeline, type Reject, tumblingWindow } from 'rxjs-event-time';
 import { fromKafka, jsonCodec, type KafkaMessage, toKafka } from 'rxjs-event-time/kafka';
 import { describe, expect, it } from 'vitest';
@@ -127,11 +127,11 @@ describe('fromKafka', () => {
   });
 
   it('does not call a partition idle while its records wait for a blocked sink', async () => {
-    const topic = await newTopic(2, timed(0, 1));
+    const topic = await newTopic(2, [...timed(0, 1), { partition: 0, timestamp: 1, value: 'fills the sink' }]);
     const rejects: Reject[] = [];
     // The other records arrive while the sink is blocked, and those that would close the window come first.
     const block = async (message: KafkaMessage) => {
-      if (message.timestamp !== 1) return message;
+      if (message.value !== '1') return message;
       await write(topic, timed(0, 50));
       await write(topic, timed(1, 2, 3));
       await sleep(10 * 200);
@@ -142,6 +142,7 @@ describe('fromKafka', () => {
         () =>
           fromKafka({ brokers, topic, maxDelay: 0, idleAfter: 200 }).pipe(
             mapAsync(block, { concurrency: 1 }),
+            filter(({ value }) => value !== 'fills the sink'),
             counts(),
           ),
         { onReject: (reject) => rejects.push(reject) },
