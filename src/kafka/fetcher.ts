@@ -3,7 +3,9 @@ import { EARLIEST, LATEST } from './client/client.js';
 import type { Consumer } from './client/consumer.js';
 import type { TopicPartition } from './client/types.js';
 import { CODE, hasCode, isOutage, KafkaError } from './errors.js';
-import type { PartitionLog } from './partition-log.js';
+import type { PartitionLog, Sized } from './partition-log.js';
+
+type Log = PartitionLog<Sized>;
 
 /** The memory for records that wait their turn in a merge. It is shared out among the partitions, with a floor. */
 const BUFFER_BYTES = 128 << 20;
@@ -24,8 +26,8 @@ const QUIET_MS = 15_000;
  *   falls silent short of its end is checked against the broker, and fetched anew.
  */
 export class Fetcher {
-  readonly logs: PartitionLog[] = [];
-  private readonly byTopic = new Map<string, PartitionLog[]>();
+  readonly logs: Log[] = [];
+  private readonly byTopic = new Map<string, Log[]>();
   private endsKnownAt = Date.now();
   private restMs = 0;
   private stallMs = STALL_MS;
@@ -40,7 +42,7 @@ export class Fetcher {
     return Date.now() - this.endsKnownAt > END_LEASE_MS && this.logs.some((log) => log.atEnd);
   }
 
-  add(logs: readonly PartitionLog[]): void {
+  add(logs: readonly Log[]): void {
     for (const log of logs) {
       const ofTopic = this.byTopic.get(log.topic) ?? [];
       ofTopic[log.partition] = log;
@@ -74,7 +76,7 @@ export class Fetcher {
   }
 
   /** Asks the brokers whether `logs` are still at their ends, and clears `atEnd` where they are not. */
-  async confirmEnds(logs: readonly PartitionLog[]): Promise<void> {
+  async confirmEnds(logs: readonly Log[]): Promise<void> {
     const ends = await this.consumer.offsetsAt(logs, LATEST, 0);
     for (const [index, log] of logs.entries()) {
       if (ends[index]! <= log.fetchedTo) continue;
@@ -84,7 +86,7 @@ export class Fetcher {
   }
 
   /** Fails if records that have yet to be read are gone, unless the user has chosen to skip them. */
-  async checkRetained(logs: readonly PartitionLog[], checkEnds = false): Promise<void> {
+  async checkRetained(logs: readonly Log[], checkEnds = false): Promise<void> {
     const { name, config } = this.consumer.connection;
     if ((config['auto.offset.reset'] ?? 'error') !== 'error') return;
     const unread = logs.filter((log) => !log.fetchedAll);
@@ -111,14 +113,14 @@ export class Fetcher {
     for (const topic of this.byTopic.keys()) await consumer.partitionCount(topic, consumer.connection.timeoutMs);
   }
 
-  private logOf({ topic, partition }: TopicPartition): PartitionLog {
+  private logOf({ topic, partition }: TopicPartition): Log {
     return this.byTopic.get(topic)![partition]!;
   }
 
   private async poll(): Promise<number> {
     const { records, ends } = await this.consumer.poll(this.pollRecords);
     const now = Date.now();
-    let log: PartitionLog | undefined;
+    let log: Log | undefined;
     for (const record of records) {
       if (log === undefined || log.partition !== record.partition || log.topic !== record.topic) {
         log = this.logOf(record);

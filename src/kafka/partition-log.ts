@@ -1,11 +1,14 @@
 import { Fifo } from '../engine/fifo.js';
 import type { IncomingRecord, PartitionOffset, TopicPartition } from './client/types.js';
 
+/** What a log needs to know of a record that waits in it. */
+export type Sized = Pick<IncomingRecord, 'offset' | 'size'>;
+
 /** What a record costs in memory besides its value. */
 const RECORD_OVERHEAD = 300;
 
 /** One partition being read: the records that have been fetched and not yet taken, and whether more are to come. */
-export class PartitionLog implements TopicPartition {
+export class PartitionLog<R extends Sized = IncomingRecord> implements TopicPartition {
   /** Nothing committed is left to fetch, as far as is known. */
   atEnd = false;
   paused = false;
@@ -13,17 +16,18 @@ export class PartitionLog implements TopicPartition {
   bytes = 0;
   /** When the client last gave a record or an end for it. */
   heardAt = Date.now();
-  private readonly records = new Fifo<IncomingRecord>();
+  private readonly records = new Fifo<R>();
 
-  /** `fetchedTo` is the offset to start at. Records from `limit` on are left unread. */
+  /** `fetchedTo` is the offset to start at. Records from `limit` on are left unread. `keep` gives what waits of each. */
   constructor(
     readonly topic: string,
     readonly partition: number,
     public fetchedTo: number,
     readonly limit = Infinity,
+    private readonly keep = (record: IncomingRecord): R => record as Sized as R,
   ) {}
 
-  get next(): IncomingRecord | undefined {
+  get next(): R | undefined {
     return this.records.at(0);
   }
 
@@ -41,7 +45,7 @@ export class PartitionLog implements TopicPartition {
     return this.records.size === 0 && !this.atEnd && !this.fetchedAll;
   }
 
-  take(): IncomingRecord {
+  take(): R {
     const record = this.records.shift()!;
     this.bytes -= record.size + RECORD_OVERHEAD;
     return record;
@@ -52,7 +56,7 @@ export class PartitionLog implements TopicPartition {
     this.atEnd = false;
     this.fetchedTo = Math.min(record.offset + 1, this.limit);
     if (record.offset >= this.limit) return;
-    this.records.push(record);
+    this.records.push(this.keep(record));
     this.bytes += record.size + RECORD_OVERHEAD;
   }
 

@@ -2,7 +2,7 @@ import { RecordError, type Reject } from '../../engine/reject.js';
 import { showTime, type Time, toEpochMs } from '../../engine/time.js';
 import type { IncomingRecord } from '../../kafka/client/types.js';
 import type { CodecContext, Decoder } from '../../kafka/codecs/codec.js';
-import { PartitionLog } from '../../kafka/partition-log.js';
+import { PartitionLog, type Sized } from '../../kafka/partition-log.js';
 import { invalidTimeMessage } from '../../runtime/event-clock.js';
 import type { WatermarkSettings } from '../../runtime/options.js';
 import type { KafkaMessage, PartitionPosition } from './options.js';
@@ -18,6 +18,10 @@ export interface Decoding<V, K> {
   readonly signal: AbortSignal;
 }
 
+interface Decoded<V, K> extends Sized {
+  readonly message: KafkaMessage<V, K>;
+}
+
 const NO_HEADERS = /* @__PURE__ */ Object.freeze({});
 const DAY_MS = 864e5;
 
@@ -29,7 +33,7 @@ function messageOf<V, K>(record: IncomingRecord, key: K | null, value: V | null)
 
 /** One partition in a merge: its next message, decoded, and its own clock. */
 export class Lane<V, K> {
-  readonly log: PartitionLog;
+  readonly log: PartitionLog<Decoded<V, K> | IncomingRecord>;
   /** The next message. Its record stays in the log until it is taken, so that a position never passes it. */
   head: KafkaMessage<V, K> | undefined = undefined;
   /** What the merge orders `head` by. */
@@ -40,6 +44,8 @@ export class Lane<V, K> {
   idle = false;
   /** When it was first seen with nothing left to read, on the source's scheduler. */
   silentSince: number | undefined = undefined;
+  /** What a codec began to fetch as a record arrived. */
+  private preparing: Promise<void> | undefined = undefined;
   private futureLimit = -Infinity;
   private readonly keyContext: CodecContext;
   private readonly valueContext: CodecContext;
@@ -48,7 +54,7 @@ export class Lane<V, K> {
     { topic, partition, offset, limit, highest }: PartitionPosition,
     private readonly decoding: Decoding<V, K>,
   ) {
-    this.log = new PartitionLog(topic, partition, offset, limit);
+    this.log = new PartitionLog(topic, partition, offset, limit, (record) => this.decodeEarly(record));
     this.highest = highest;
     this.keyContext = { topic, part: 'key', signal: decoding.signal };
     this.valueContext = { topic, part: 'value', signal: decoding.signal };
@@ -64,13 +70,15 @@ export class Lane<V, K> {
 
   /** Finds `head` if there is one, rejecting the records before it. Gives a promise if a codec must first wait. */
   load(rejects: Rejected[]): Promise<void> | undefined {
-    const { codec, keyCodec } = this.decoding;
     for (let record = this.log.next; record !== undefined && this.head === undefined; record = this.log.next) {
-      const waiting =
-        (record.key === null ? undefined : keyCodec.prepareDecode?.(record.key, this.keyContext)) ??
-        (record.value === null ? undefined : codec.prepareDecode?.(record.value, this.valueContext));
-      if (waiting) return waiting;
-      const message = this.decode(record, rejects);
+      let message: KafkaMessage<V, K> | undefined;
+      if ('message' in record) message = record.message;
+      else {
+        const waiting = this.preparing ?? this.prepare(record);
+        this.preparing = undefined;
+        if (waiting) return waiting;
+        message = this.decode(record, rejects);
+      }
       if (message !== undefined && this.admit(message, rejects)) this.head = message;
       else this.log.take();
     }
@@ -84,7 +92,27 @@ export class Lane<V, K> {
     return head;
   }
 
-  private decode(record: IncomingRecord, rejects: Rejected[]): KafkaMessage<V, K> | undefined {
+  /**
+   * Buffers that wait in a merge cost the collector far more than their messages do. A record that a codec cannot
+   * decode, or not yet, waits as it is.
+   */
+  private decodeEarly(record: IncomingRecord): Decoded<V, K> | IncomingRecord {
+    if (this.preparing) return record;
+    this.preparing = this.prepare(record);
+    this.preparing?.catch(() => {});
+    const message = this.preparing ? undefined : this.decode(record, undefined);
+    return message === undefined ? record : { offset: record.offset, size: record.size, message };
+  }
+
+  private prepare({ key, value }: IncomingRecord): Promise<void> | undefined {
+    const { codec, keyCodec } = this.decoding;
+    return (
+      (key === null ? undefined : keyCodec.prepareDecode?.(key, this.keyContext)) ??
+      (value === null ? undefined : codec.prepareDecode?.(value, this.valueContext))
+    );
+  }
+
+  private decode(record: IncomingRecord, rejects: Rejected[] | undefined): KafkaMessage<V, K> | undefined {
     const { codec, keyCodec } = this.decoding;
     let part = 'key';
     try {
@@ -94,7 +122,7 @@ export class Lane<V, K> {
     } catch (error) {
       const reason = error instanceof RecordError ? error.reason : 'corrupt';
       const message = `its ${part} cannot be decoded: ${error instanceof Error ? error.message : error}`;
-      rejects.push(rejectOf(reason, message, messageOf(record, record.key, record.value)));
+      rejects?.push(rejectOf(reason, message, messageOf(record, record.key, record.value)));
       return undefined;
     }
   }
