@@ -1,5 +1,16 @@
 import { DateTime, Duration } from 'luxon';
-import { concat, groupBy, lastValueFrom, merge, mergeMap, type Observable, Subject, tap, toArray } from 'rxjs';
+import {
+  concat,
+  groupBy,
+  ignoreElements,
+  lastValueFrom,
+  merge,
+  mergeMap,
+  type Observable,
+  Subject,
+  tap,
+  toArray,
+} from 'rxjs';
 import { createSource, fromArray, mapAsync, pipeline, withWatermarks } from 'rxjs-event-time';
 import { describe, expect, it, vi } from 'vitest';
 import { decodeCheckpoint, encodeCheckpoint } from '../../src/runtime/checkpoints/format.js';
@@ -72,8 +83,13 @@ describe('checkpoints', () => {
     expect(seen.values).toEqual(range(seen.values.length));
   });
 
-  it('pin the start before anything is read', async () => {
+  it.each([
+    ['in a first run', false],
+    ['of a source that is added later', true],
+  ])('pin the start %s, before anything is read', async (_, added) => {
     const store = memoryStore();
+    const build = () => merge(fromArray(range(2000)).pipe(ignoreElements()), createSource({ id: 'latest', open }));
+    if (added) await run(() => fromArray(range(2000)), store, 1);
     let latest = 10;
     const open = () => {
       let next = latest++;
@@ -82,8 +98,8 @@ describe('checkpoints', () => {
     const crash = tap(() => {
       throw new Error('crash');
     });
-    await expect(run(() => createSource({ open }).pipe(crash), store)).rejects.toThrow('crash');
-    expect(await run(() => createSource({ open }), store)).toEqual([10]);
+    await expect(run(() => build().pipe(crash), store)).rejects.toThrow('crash');
+    expect(await run(build, store)).toEqual([10]);
   });
 
   it('keep what a Subject sends while they load, and its state across a stop', async () => {

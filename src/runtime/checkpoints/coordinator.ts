@@ -57,11 +57,12 @@ export class Coordinator implements Checkpoints {
       this.nextId = loaded ? ids[0]! + 1 : 1;
       this.ids = ids.filter((id) => id <= loadedId).reverse();
       for (const id of ids) if (id > loadedId) await store.remove(id);
-      // A first checkpoint before anything is read pins a start such as "the latest offset".
-      run.draining ||= !loaded;
+      // A checkpoint before anything is read pins a start such as "the latest offset".
+      const pins = !loaded || run.hasSourceWithoutPosition();
+      run.draining ||= pins;
       run.restore(loaded?.checkpoint.nodes);
-      if (loaded) this.schedule();
-      else await this.checkpoint('running');
+      if (pins) await this.checkpoint('running');
+      else this.schedule();
       return true;
     });
   }

@@ -92,13 +92,17 @@ export class Registry {
     this.unclaimed = byKey;
   }
 
+  savedFor(node: GraphNode): SavedNode | undefined {
+    const identity = this.identities.get(node);
+    return identity && this.unclaimed!.get(identity.key);
+  }
+
   start(node: GraphNode): void {
     if (this.started.has(node)) return;
     this.started.add(node);
-    const identity = this.identities.get(node);
-    const saved = identity && this.unclaimed!.get(identity.key);
+    const saved = this.savedFor(node);
     if (saved) {
-      compare(identity, saved);
+      compare(this.identities.get(node)!, saved);
       this.unclaimed!.delete(saved.key);
     }
     if (!saved?.ended) node.start(saved?.state);

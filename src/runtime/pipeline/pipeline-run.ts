@@ -91,6 +91,14 @@ export class PipelineRun implements Context {
     this.registry!.load(saved);
   }
 
+  /** Whether the checkpoint that was checked has no position for a source: it is new, or was still opening. */
+  hasSourceWithoutPosition(): boolean {
+    return [...this.sources].some((source) => {
+      const saved = this.registry!.savedFor(source);
+      return !saved?.ended && (saved?.state as { position?: unknown } | undefined)?.position === undefined;
+    });
+  }
+
   snapshot(): SavedNode[] {
     const cut = this.inOrder().find((node) => node.cutOff && !node.inner);
     if (cut) throw cutOffError(cut);
