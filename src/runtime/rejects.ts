@@ -1,5 +1,6 @@
 import type { RecordLocation, Reject, RejectReason } from '../engine/reject.js';
 import { ambient, withFrame } from './graph/ambient.js';
+import type { RejectHandler } from './options.js';
 
 const CURES: Record<RejectReason, string> = {
   corrupt: 'Mend the input',
@@ -16,7 +17,7 @@ export function warn(message: string): void {
 
 /** Hands a reject over, by default with the place of the record now passing. The handler is no part of any pipeline. */
 export function sendReject(
-  handler: ((reject: Reject) => void) | { next(reject: Reject): void },
+  handler: RejectHandler,
   reject: Reject,
   location: RecordLocation | undefined = ambient.origin?.locate(),
 ): void {

@@ -1,5 +1,6 @@
 import type { Subscriber } from 'rxjs';
 import type { RecordLocation, Reject, RejectReason } from '../../engine/reject.js';
+import type { RejectHandler } from '../options.js';
 import { partIn } from '../part-mark.js';
 import { RejectWarnings, sendReject } from '../rejects.js';
 import { ambient } from './ambient.js';
@@ -110,7 +111,7 @@ export abstract class NodeRun<O> {
     sendReject(this.spec.options.onReject ?? this.context?.onReject ?? this.rejectWarnings(), reject, {});
   }
 
-  private rejectWarnings(): RejectWarnings {
+  private rejectWarnings(): RejectHandler {
     if (this.inner && this.context) return this.context.warningsFor(this.name);
     this.warnings ??= new RejectWarnings(this.name);
     return this.warnings;

@@ -4,7 +4,6 @@ import type { RejectReason } from '../../engine/reject.js';
 import type { Clock } from '../../engine/watermark.js';
 import type { EventClock } from '../event-clock.js';
 import type { OperatorOptions, RejectHandler } from '../options.js';
-import type { RejectWarnings } from '../rejects.js';
 
 /** The clock that a node or a port passes on. */
 export interface Signal extends Clock {
@@ -175,7 +174,7 @@ export interface Context {
   /** Holds back the end of the pipeline until `cleanUp` has settled. */
   track(cleanUp: Promise<unknown>): void;
   /** One set of warnings for all the inner runs of an operator. */
-  warningsFor(operator: string): RejectWarnings;
+  warningsFor(operator: string): RejectHandler;
 }
 
 export interface NodeWiring {
