@@ -34,6 +34,7 @@ const RESERVED = new Map([
   ...[
     'enable.auto.commit',
     'enable.auto.offset.store',
+    'enable.idempotence',
     'enable.partition.eof',
     'isolation.level',
     'group.protocol',

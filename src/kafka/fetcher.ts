@@ -88,12 +88,13 @@ export class Fetcher {
   /** Fails if records that have yet to be read are gone, unless the user has chosen to skip them. */
   async checkRetained(logs: readonly Log[], checkEnds = false): Promise<void> {
     const { name, config } = this.consumer.connection;
-    if ((config['auto.offset.reset'] ?? 'error') !== 'error') return;
+    // The client then says nothing of a topic that has shrunk, either, so that is looked for here.
+    const skipsDeleted = (config['auto.offset.reset'] ?? 'error') !== 'error';
     const unread = logs.filter((log) => !log.fetchedAll);
-    const starts = await this.consumer.offsetsAt(unread, EARLIEST);
-    const ends = checkEnds ? await this.consumer.offsetsAt(unread, LATEST) : [];
+    const starts = skipsDeleted ? [] : await this.consumer.offsetsAt(unread, EARLIEST);
+    const ends = checkEnds || skipsDeleted ? await this.consumer.offsetsAt(unread, LATEST) : [];
     for (const [index, { topic, partition, fetchedTo }] of unread.entries()) {
-      const [start, end = Infinity] = [starts[index]!, ends[index]];
+      const [start = 0, end = Infinity] = [starts[index], ends[index]];
       if (fetchedTo >= start && fetchedTo <= end) continue;
       const problem =
         fetchedTo < start

@@ -40,6 +40,7 @@ describe('Kafka to Kafka gives the output of a run left alone', () => {
     }
     const last = start(settings);
     expect(await last.ended, last.stderr).toBe(0);
+    expect(last.reports).toEqual([]);
 
     const rows = await rowsOf(workload.output);
     expect(rows).toEqual(await workload.expected());

@@ -124,6 +124,16 @@ describe('partitionedPipeline', () => {
     await expect(all(partitionedPipeline(fail, settingsFor(topic)))).rejects.toThrow('my fault');
   });
 
+  it('fails when partitions are added to an input, rather than leave them unread', async () => {
+    const topic = await newTopic(1, timed(0, 1));
+    const seen = watch(partitionedPipeline(() => timesOf({ topic }), settingsFor(topic)));
+    await until(() => seen.values.length === 1);
+    const args = ['--bootstrap-server', brokers, '--alter', '--topic', topic, '--partitions', '2'];
+    await runKafkaTool('org.apache.kafka.tools.TopicCommand', args);
+    await until(() => seen.error !== undefined);
+    expect(seen.error.message).toMatch(/has grown from 1 partitions to 2. State cannot be divided anew/);
+  });
+
   it('refuses inputs whose partition counts differ, and names the cure', async () => {
     const [two, three] = [await newTopic(2), await newTopic(3)];
     const run = (read: string, settings) =>
@@ -175,6 +185,31 @@ describe('repartition', () => {
       [0, 2],
       [10, 1],
     ]);
+  });
+
+  it('waits after a restart for writers that were idle, since they may have a backlog', async () => {
+    const topic = await newTopic(2, [...timed(0, 1, 11), ...timed(1, 2)]);
+    const rejects: Reject[] = [];
+    const settings = settingsFor(topic, { onReject: (reject) => rejects.push(reject) });
+    const stop = new AbortController();
+    const idling = () => timesOf({ topic, idleAfter: 200 }).pipe(together(), counts());
+    const first = watch(partitionedPipeline(idling, { ...settings, signal: stop.signal }));
+    await until(() => first.values.length === 1);
+    await sleep(1000);
+    stop.abort();
+    await until(() => first.completed);
+
+    await write(topic, [...timed(0, 100), ...timed(1, 12, 30)]);
+    // The second task is slow to commit.
+    const slow = (partition: number) =>
+      timesOf({ topic }).pipe(
+        mapAsync((time) => sleep(partition === 1 ? 1500 : 0, time), { id: 'slow' }),
+        together(),
+        counts(),
+      );
+    const second = watch(partitionedPipeline(slow, settings));
+    await until(() => second.values.length > 0);
+    expect([second.values, rejects]).toEqual([[[10, 2]], []]);
   });
 
   it('deletes from its topic what it has committed past', async () => {

@@ -51,7 +51,9 @@ export class Member extends Consumer {
   private async keepPolling(): Promise<void> {
     while (!this.closed) {
       await this.poll(100).catch((error) => {
-        if (!isOutage(error) && !hasCode(error, CODE.maxPollExceeded)) throw error;
+        // A broker that is starting may not know the topic yet. If it is really gone, the tasks fail.
+        const passing = [CODE.maxPollExceeded, CODE.unknownTopic, CODE.unknownLocalTopic, CODE.unknownPartition];
+        if (!isOutage(error) && !hasCode(error, ...passing)) throw error;
       });
       await sleep(POLL_MS);
     }

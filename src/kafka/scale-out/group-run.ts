@@ -20,6 +20,14 @@ const STATE_CONFIG = { ...SEGMENT, 'cleanup.policy': 'compact' };
 const SHUFFLE_CONFIG = { ...SEGMENT, 'cleanup.policy': 'delete', 'retention.ms': '-1', 'retention.bytes': '-1' };
 
 const FINISH_POLL_MS = 250;
+const RECOUNT_MS = 5000;
+
+function redivided(cause: string): Error {
+  return new Error(
+    `partitionedPipeline: ${cause}. State cannot be divided anew: start under another group, or delete the internal ` +
+      'topics of this one.',
+  );
+}
 
 /** This process's part in a group: it runs a task for each partition that Kafka gives it. */
 export class GroupRun<T> implements Application, MemberListener {
@@ -35,6 +43,7 @@ export class GroupRun<T> implements Application, MemberListener {
   private readonly unfinished = new Set<number>();
   private readonly shuffleTopics = new Map<string, Promise<void>>();
   private assigned = false;
+  private countedAt = Date.now();
   private readonly ending = new AbortController();
   private failure: { readonly error: unknown } | undefined = undefined;
 
@@ -126,6 +135,7 @@ export class GroupRun<T> implements Application, MemberListener {
   private async untilFinished(): Promise<void> {
     while (this.unfinished.size > 0) {
       await sleep(FINISH_POLL_MS, undefined, { signal: this.ending.signal });
+      if (Date.now() - this.countedAt > RECOUNT_MS) await this.recount();
       if (!this.assigned || this.running > 0 || this.unfinished.size === 0) continue;
       try {
         for (const partition of await this.state.finishedAmong([...this.unfinished], this.isEnding)) {
@@ -140,12 +150,18 @@ export class GroupRun<T> implements Application, MemberListener {
     }
   }
 
+  /** No task would read a partition that is added to an input, so that fails the run. */
+  private async recount(): Promise<void> {
+    for (const topic of this.settings.topics) {
+      const count = await this.member.knownPartitionCount(topic).catch(() => 0);
+      if (count > this.partitions) throw redivided(`${topic} has grown from ${this.partitions} partitions to ${count}`);
+    }
+    this.countedAt = Date.now();
+  }
+
   private async ensureTopic(topic: string, config: Readonly<Record<string, string>>): Promise<void> {
     const count = await this.member.ensureTopic(topic, this.partitions, config);
     if (count === this.partitions) return;
-    throw new Error(
-      `partitionedPipeline: its inputs have ${this.partitions} partitions, but ${topic} has ${count}. State cannot be ` +
-        'divided anew: start under another group, or delete the internal topics of this one.',
-    );
+    throw redivided(`its inputs have ${this.partitions} partitions, but ${topic} has ${count}`);
   }
 }

@@ -1,14 +1,16 @@
 import { combineWatermarks } from '../../engine/watermark.js';
 import { heldWhileIdle } from '../../runtime/graph/port.js';
 import type { Signal } from '../../runtime/graph/types.js';
+import { warn } from '../../runtime/rejects.js';
 import type { ClockedBatch, RuntimeReader } from '../../runtime/source-spec.js';
 import { EARLIEST } from '../client/client.js';
 import { Consumer } from '../client/consumer.js';
 import type { IncomingRecord } from '../client/types.js';
+import { CODE, hasCode } from '../errors.js';
 import { Fetcher } from '../fetcher.js';
 import { PartitionLog } from '../partition-log.js';
 import type { Progress } from '../transactions/commits.js';
-import type { Shipment, WriterClock } from './shuffle-format.js';
+import { IDLE_RENEWAL_MS, type Shipment, type WriterClock } from './shuffle-format.js';
 import type { TaskScope } from './task-scope.js';
 
 /** A stored format. */
@@ -27,13 +29,17 @@ const PURGE_EVERY_MS = 30_000;
 
 /**
  * The downstream half of a shuffle: reads this task's partition of the topic, in the order of the log. Its watermark is
- * the lowest of all the writers', so it waits for one that is slow, or dead and about to be replaced.
+ * the lowest of all the writers', so it waits for one that is slow, or dead and about to be replaced. A writer counts
+ * as idle only while it keeps saying so, by the timestamps of the log: one that is down may have a backlog.
  */
 export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
   private readonly consumer: Consumer;
   private readonly fetcher: Fetcher;
   private readonly progress: Progress;
   private readonly writers: WriterClock[];
+  /** The timestamp of each writer's last record that this run has read. */
+  private readonly heardAt: number[] = [];
+  private warned = false;
   private log!: PartitionLog;
   private watermark: number;
   private purged = { at: 0, offset: 0 };
@@ -50,7 +56,9 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
     this.consumer = new Consumer(connection, task.group, () => signal.aborted);
     this.fetcher = new Fetcher(this.consumer, POLL_RECORDS);
     this.progress = { connection, group: task.group, offsets: [] };
-    this.writers = saved?.writers.slice() ?? Array.from({ length: task.partitions }, () => UNHEARD);
+    this.writers =
+      saved?.writers.map((writer) => ({ ...writer, idle: false })) ??
+      Array.from({ length: task.partitions }, () => UNHEARD);
     this.watermark = saved?.watermark ?? -Infinity;
   }
 
@@ -78,12 +86,15 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
     const values: T[] = [];
     const watermarks: number[] = [];
     while (log.next !== undefined && values.length < BATCH_SIZE) {
-      const shipment = this.decode(log.take());
+      const record = log.take();
+      const shipment = this.decode(record);
       for (const value of shipment.values) {
         values.push(value);
         watermarks.push(this.watermark);
       }
       this.writers[shipment.writer] = shipment.clock;
+      this.heardAt[shipment.writer] = record.timestamp;
+      this.expireIdleness(record.timestamp);
       this.advance();
     }
     return { values, watermarks, clock: this.advance(), done: this.writers.every((writer) => writer.ended) };
@@ -107,7 +118,11 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
     if (offset === this.purged.offset || Date.now() - this.purged.at < PURGE_EVERY_MS) return;
     this.purged = { at: Date.now(), offset };
     // It only frees disk, and the next try covers the same records.
-    this.consumer.deleteBefore({ topic: this.topic, partition: this.task.partition, offset }).catch(() => {});
+    this.consumer.deleteBefore({ topic: this.topic, partition: this.task.partition, offset }).catch((error) => {
+      if (this.warned || !hasCode(error, CODE.topicAuthorization)) return;
+      this.warned = true;
+      warn(`${error.message}. ${this.topic} will keep growing until this user may delete from it.`);
+    });
   }
 
   lag(): number {
@@ -126,6 +141,13 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
         `repartition: ${this.topic}[${partition}] offset ${offset} cannot be read (${(error as Error).message}). ` +
           'Nothing else may write to this topic.',
       );
+    }
+  }
+
+  private expireIdleness(now: number): void {
+    const leaseMs = 2 * (IDLE_RENEWAL_MS + this.task.everyMs);
+    for (const [index, writer] of this.writers.entries()) {
+      if (writer.idle && now - this.heardAt[index]! > leaseMs) this.writers[index] = { ...writer, idle: false };
     }
   }
 

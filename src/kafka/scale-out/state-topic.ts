@@ -31,7 +31,11 @@ export class StateTopic {
         if (state) return state;
         to = from;
       }
-      return undefined;
+      if (first === 0) return undefined;
+      throw new Error(
+        `partitionedPipeline: the state in ${this.topic}[${partition}] has been deleted. That topic needs ` +
+          'cleanup.policy=compact. To start afresh, use another group.',
+      );
     });
   }
 

@@ -47,12 +47,14 @@ export class TaskRunner<T> {
   private async run(): Promise<boolean> {
     const { signal } = this.stopping;
     while (!signal.aborted) {
-      const task = new Task(this.application, this.partition, () => this.cancelling.signal.aborted);
+      // Until it has opened it has nothing to hand over, so a stop need not wait out an outage.
+      const abandoned = (): boolean => this.cancelling.signal.aborted || (signal.aborted && !task.opened);
+      const task: Task = new Task(this.application, this.partition, abandoned);
       try {
         return (await this.runOnce(task)) && (await task.recordEnd());
       } catch (error) {
         if (!(error instanceof KafkaError) || error.remedy === 'none') throw error;
-        warn(`${error.message}. Partition ${this.partition} goes back to its last checkpoint.`);
+        if (!abandoned()) warn(`${error.message}. Partition ${this.partition} goes back to its last checkpoint.`);
       } finally {
         await task.output.close();
       }

@@ -9,6 +9,8 @@ export interface TaskScope extends Commits {
   readonly group: string;
   readonly partition: number;
   readonly partitions: number;
+  /** The time between checkpoints. */
+  readonly everyMs: number;
   readonly output: Output;
   readonly format: ShuffleFormat;
   /** Gives the topic of a shuffle, and has it created before the run starts. */

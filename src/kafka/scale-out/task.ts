@@ -31,7 +31,10 @@ export class Task implements TaskScope, CheckpointStore {
   readonly connection: Connection;
   readonly group: string;
   readonly partitions: number;
+  readonly everyMs: number;
   readonly output: TransactionalProducer;
+  /** It has taken over the partition and read its state. */
+  opened = false;
   format!: ShuffleFormat;
   /** Resolves once the run has cleaned up, however it ended. */
   readonly closed: Promise<void>;
@@ -52,6 +55,7 @@ export class Task implements TaskScope, CheckpointStore {
     this.connection = connection;
     this.group = group;
     this.partitions = partitions;
+    this.everyMs = everyMs;
     this.closed = new Promise((resolve) => {
       this.onClosed = resolve;
     });
@@ -93,6 +97,7 @@ export class Task implements TaskScope, CheckpointStore {
     await this.output.connect();
     await this.output.begin();
     this.stored = await this.application.state.restore(this.partition, this.abandoned);
+    this.opened = true;
   }
 
   async list(): Promise<number[]> {

@@ -55,6 +55,8 @@ export function toKafka<T, V = T, K = unknown>(options: ToKafkaOptions<T, V, K>)
     name: NAME,
     options,
     accepts: [...KAFKA_OPTIONS, 'topic', ...FUNCTIONS, ...CODECS, 'exactlyOnce', 'transactionalIdPrefix'],
+    // Only the transaction can tell whether the output of the last checkpoint was committed.
+    settings: { exactlyOnce },
     onJoin(context) {
       if (exactlyOnce) commitsOf(context)?.addSink(connectionIn(context), topic, prefix);
     },

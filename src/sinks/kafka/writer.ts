@@ -10,6 +10,18 @@ import { RecordEncoder } from './record-encoder.js';
 
 const TOO_LARGE = "it is larger than config['message.max.bytes']";
 
+/** The most that the client adds to a record, and to each of its headers. */
+const RECORD_OVERHEAD = 36;
+const HEADER_OVERHEAD = 10;
+
+function sizeOf({ key, value, headers = [] }: OutgoingRecord): number {
+  let size = RECORD_OVERHEAD + (value?.length ?? 0) + (key === null ? 0 : Buffer.byteLength(key));
+  for (const header of headers) {
+    for (const name in header) size += HEADER_OVERHEAD + Buffer.byteLength(name) + Buffer.byteLength(header[name]!);
+  }
+  return size;
+}
+
 /** A value and its record. One that came before the codecs were ready has none yet. */
 export interface Pending<T> {
   readonly input: T;
@@ -51,8 +63,8 @@ export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined
 
   encode(input: T): Pending<T> {
     const record = this.ready ? this.encoder.encode(input) : undefined;
-    // The client has the last word, but a reject made here knows where its value came from.
-    if ((record?.value?.length ?? 0) > this.mostBytes) throw new RecordError('invalid', TOO_LARGE);
+    // The client has the last word, but a reject made here has its value's place, and is in time for the checkpoint.
+    if (record && sizeOf(record) > this.mostBytes) throw new RecordError('invalid', TOO_LARGE);
     return { input, record };
   }
 

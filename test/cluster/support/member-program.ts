@@ -1,10 +1,11 @@
 // One member of top pages or Q4. It reports the partitions that it runs, and hangs in mid-transaction when asked to.
 import { existsSync, writeSync } from 'node:fs';
-import { finalize, lastValueFrom, tap } from 'rxjs';
+import { finalize, lastValueFrom } from 'rxjs';
 import { partitionedPipeline, schemaRegistry, toKafka } from 'rxjs-event-time/kafka';
 import { partitionedQ4, readEvents } from '../../../examples/kafka/nexmark.js';
 import { readUsers, readViews } from '../../../examples/kafka/page-traffic.js';
 import { partitionedTopPages } from '../../../examples/kafka/top-pages.js';
+import { TransactionalProducer } from '../../../src/kafka/client/producer.js';
 
 const { job, brokers, group, name, inputs, maxDelay, ...settings } = JSON.parse(process.argv[2]!);
 const report = (what: object) => writeSync(1, `${JSON.stringify(what)}\n`);
@@ -19,15 +20,15 @@ process.on('message', (file: string) => {
   hangUntil = file;
 });
 
-function onRow(row: object, partition: number) {
+const { send } = TransactionalProducer.prototype;
+TransactionalProducer.prototype.send = function (record) {
+  send.call(this, record);
   const file = hangUntil;
+  if (file === undefined || record.topic !== settings.output) return;
   hangUntil = undefined;
-  if (file === undefined) return;
-  setImmediate(() => {
-    report({ hanging: JSON.stringify(row), partition });
-    while (!existsSync(file)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
-  });
-}
+  report({ hanging: Buffer.from(record.value).toString() });
+  while (!existsSync(file)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+};
 
 const topics = { ...settings, kafka: {}, registry: settings.registry && schemaRegistry(settings.registry) };
 const owned = new Set<number>();
@@ -40,7 +41,6 @@ function build(partition: number) {
       ? readEvents({ topic: settings.input, maxDelay }).pipe(partitionedQ4())
       : partitionedTopPages(readViews(topics, { maxDelay }), readUsers(topics, { maxDelay }), settings.windows);
   return rows$.pipe(
-    tap((row) => onRow(row, partition)),
     toKafka({ topic: settings.output, key: (row) => row.gender ?? row.category, headers: () => ({ member: name }) }),
     finalize(() => {
       owned.delete(partition);
