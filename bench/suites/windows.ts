@@ -104,7 +104,8 @@ function apart(
 
 const hoppingCount = benchmark({
   title: 'A keyed hopping count, 10 s every 2 s, over 1,000 keys',
-  prepare: sized(2_000_000),
+  // Enough that compiling afresh after the collection between runs is not a quarter of the time.
+  prepare: sized(6_000_000),
   contenders: {
     ours: on(ours),
     'ours, in a pipeline': on(inPipeline),
