@@ -64,6 +64,8 @@ describe.each(workloads)('%s on six partitions equals the result of one process'
     victim.child.kill('SIGSTOP');
     wake();
     await cluster.untilSharedBy(survivor);
+    // Otherwise the victim may be given the partition again, and rightly write the row itself.
+    await cluster.waitFor(async () => (await read(cluster.workload.output)).some(isRow));
     victim.child.kill('SIGCONT');
     // It finds that its partitions are lost, and joins as a new member.
     await cluster.waitFor(() =>

@@ -88,10 +88,17 @@ export class Consumer extends Client<NativeConsumer> {
     return found.map(({ offset = -1 }) => (offset < 0 ? undefined : offset));
   }
 
+  /**
+   * The client answers as soon as it has queued a commit, and one that waits for the group's coordinator to be found may
+   * be overtaken by the next. Reading the offsets finds the coordinator first, and afterwards waits for the commit.
+   */
   async commit(offsets: readonly PartitionOffset[]): Promise<void> {
+    if (offsets.length === 0) return;
+    await this.committed(offsets);
     await this.call(`could not commit offsets to the group ${this.group}`, (done) =>
       this.native.commitCb(offsets, done),
     );
+    await this.committed(offsets);
   }
 
   /** Deletes the records of a partition that come before an offset. */
