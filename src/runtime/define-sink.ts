@@ -1,12 +1,12 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkInteger } from '../engine/options.js';
+import { warn } from '../engine/warning.js';
 import { defineOperator } from './define-operator.js';
 import { joinGraph } from './graph/operator-node.js';
 import type { Context, NodeSpec } from './graph/types.js';
 import type { RuntimeHost, RuntimeLogic } from './operator-spec.js';
 import { checkOptions, type OperatorOptions } from './options.js';
 import { checkQueue, DEFAULT_MAX_QUEUE } from './queue-limit.js';
-import { warn } from './rejects.js';
 
 /** What every sink takes. */
 export interface SinkOptions extends OperatorOptions {
@@ -144,7 +144,9 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
     const end = async (): Promise<void> => (this.finished ? undefined : stopped ? writer.stop!() : writer.abort());
     const ending = this.calls.then(end, end);
     // Output that a stop could not put in place is a failure; a failed clean-up must not hide the first error.
-    const cleanUp = stopped ? ending : ending.catch((error) => warn(`${host.name} did not clean up: ${error}`));
+    const cleanUp = stopped
+      ? ending
+      : ending.catch((error) => warn('clean-up-failed', `${host.name} did not clean up: ${error}`));
     host.context?.track(cleanUp);
   }
 

@@ -2,13 +2,14 @@ import type { Observer } from 'rxjs';
 import type { Origin } from '../engine/logic.js';
 import { RecordError, type RecordLocation, type RejectReason } from '../engine/reject.js';
 import { showTime, toEpochMs } from '../engine/time.js';
+import { warn } from '../engine/warning.js';
 import { combineWatermarks } from '../engine/watermark.js';
 import { invalidTimeMessage } from './event-clock.js';
 import { ambient } from './graph/ambient.js';
 import { Input, type InputOwner, type InputSettings } from './input.js';
 import type { OperatorPlan, RuntimeHost, RuntimeLogic } from './operator-spec.js';
 import type { RejectHandler } from './options.js';
-import { sendReject, warn } from './rejects.js';
+import { sendReject } from './rejects.js';
 import { startBackgroundTimer, startTimer } from './timers.js';
 
 /**
@@ -243,6 +244,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
       const cause = this.watermark === -Infinity && this.logic?.size() && this.clockless();
       if (!cause) return;
       warn(
+        'no-watermarks',
         `${this.name} has held its results for 10 s, until its input completes, because ${cause} has no watermarks. ` +
           'For results as time passes, give maxDelay to the operator or, in a pipeline(), to the source.',
       );

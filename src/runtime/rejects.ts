@@ -1,4 +1,5 @@
 import type { RecordLocation, Reject, RejectReason } from '../engine/reject.js';
+import { warn } from '../engine/warning.js';
 import { ambient, withFrame } from './graph/ambient.js';
 import type { RejectHandler } from './options.js';
 
@@ -9,11 +10,6 @@ const CURES: Record<RejectReason, string> = {
   future: 'Check that times are in ms, or raise maxFuture',
   unmatched: 'Check the keys and times of both inputs',
 };
-
-export function warn(message: string): void {
-  // A message may quote a record, which must not be able to drive the terminal or forge a line of the log.
-  console.warn(`rxjs-event-time: ${message.replace(/\p{Cc}/gu, ' ')}`);
-}
 
 /** Hands a reject over, by default with the place of the record now passing. The handler is no part of any pipeline. */
 export function sendReject(
@@ -42,6 +38,7 @@ export class RejectWarnings {
     this.counts.set(reject.reason, count + 1);
     if (count > 0) return;
     warn(
+      'rejected',
       `${this.operator} rejected a record as ${reject.reason}${place(reject)}: ${reject.message}. ` +
         `${CURES[reject.reason]}, or pass onReject to handle such records.`,
     );
@@ -50,6 +47,6 @@ export class RejectWarnings {
   end(): void {
     if (this.counts.size === 0) return;
     const totals = [...this.counts].map(([reason, count]) => `${count} ${reason}`);
-    warn(`${this.operator} rejected in total: ${totals.join(', ')}.`);
+    warn('rejected-total', `${this.operator} rejected in total: ${totals.join(', ')}.`);
   }
 }

@@ -2,6 +2,7 @@ import type { Origin } from '../engine/logic.js';
 import { checkFunction, optionError } from '../engine/options.js';
 import type { RecordLocation } from '../engine/reject.js';
 import { toEpochMs } from '../engine/time.js';
+import { warn } from '../engine/warning.js';
 import { fullPort } from './backpressure.js';
 import { EventClock, type EventClockOwner, invalidTimeMessage } from './event-clock.js';
 import { ambient } from './graph/ambient.js';
@@ -9,7 +10,6 @@ import { NodeRun } from './graph/node.js';
 import type { Frame, GraphNode, SourceFlow } from './graph/types.js';
 import { portsDownstream } from './graph/walk.js';
 import type { WatermarkSettings } from './options.js';
-import { warn } from './rejects.js';
 import type { ClockedBatch, RuntimeReader, SourceSpec } from './source-spec.js';
 import { nextTurn } from './timers.js';
 
@@ -64,6 +64,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
     this.events = context && this.declaresClock && !spec.ownClock ? new EventClock(watermarks, this) : undefined;
     if (!context && this.declaresClock && !spec.ownClock) {
       warn(
+        'outside-pipeline',
         `the maxDelay of ${spec.name} has no effect outside pipeline(). Use one, or give maxDelay to each operator.`,
       );
     }
@@ -146,7 +147,9 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
   private closeReader(): void {
     const reader = this.reader;
     if (!reader?.close) return;
-    const closing = (async () => reader.close!())().catch((error) => warn(`${this.name} did not close: ${error}`));
+    const closing = (async () => reader.close!())().catch((error) =>
+      warn('clean-up-failed', `${this.name} did not close: ${error}`),
+    );
     this.context?.track(closing);
   }
 

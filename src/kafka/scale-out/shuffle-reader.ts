@@ -1,7 +1,7 @@
+import { warn } from '../../engine/warning.js';
 import { combineWatermarks } from '../../engine/watermark.js';
 import { heldWhileIdle } from '../../runtime/graph/port.js';
 import type { Signal } from '../../runtime/graph/types.js';
-import { warn } from '../../runtime/rejects.js';
 import type { ClockedBatch, RuntimeReader } from '../../runtime/source-spec.js';
 import { EARLIEST } from '../client/client.js';
 import { Consumer } from '../client/consumer.js';
@@ -121,7 +121,10 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
     this.consumer.deleteBefore({ topic: this.topic, partition: this.task.partition, offset }).catch((error) => {
       if (this.warned || !hasCode(error, CODE.topicAuthorization)) return;
       this.warned = true;
-      warn(`${error.message}. ${this.topic} will keep growing until this user may delete from it.`);
+      warn(
+        'shuffle-not-trimmed',
+        `${error.message}. ${this.topic} will keep growing until this user may delete from it.`,
+      );
     });
   }
 

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ObservableInput } from 'rxjs';
+import { warn } from '../../engine/warning.js';
 import { ambient } from '../../runtime/graph/ambient.js';
 import type { RejectHandler } from '../../runtime/options.js';
 import { pipeline } from '../../runtime/pipeline/pipeline.js';
 import type { PipelineStats } from '../../runtime/pipeline/stats.js';
-import { warn } from '../../runtime/rejects.js';
 import { KafkaError } from '../errors.js';
 import { type Application, Task } from './task.js';
 
@@ -54,7 +54,8 @@ export class TaskRunner<T> {
         return (await this.runOnce(task)) && (await task.recordEnd());
       } catch (error) {
         if (!(error instanceof KafkaError) || error.remedy === 'none') throw error;
-        if (!abandoned()) warn(`${error.message}. Partition ${this.partition} goes back to its last checkpoint.`);
+        if (!abandoned())
+          warn('task-restarted', `${error.message}. Partition ${this.partition} goes back to its last checkpoint.`);
       } finally {
         await task.output.close();
       }

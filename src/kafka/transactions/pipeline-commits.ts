@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { warn } from '../../engine/warning.js';
 import type { Context, Participant } from '../../runtime/graph/types.js';
-import { warn } from '../../runtime/rejects.js';
 import { Consumer } from '../client/consumer.js';
 import type { TopicPartition } from '../client/types.js';
 import type { Connection } from '../connection.js';
@@ -85,7 +85,7 @@ class PipelineCommits implements Commits, Participant {
       this.sources.set(source, consumer);
       await consumer.commit(offsets);
     } catch (error) {
-      if (!this.warned) warn(`${(error as Error).message}. The checkpoints are not affected.`);
+      if (!this.warned) warn('offsets-not-committed', `${(error as Error).message}. The checkpoints are not affected.`);
       this.warned = true;
     }
   }

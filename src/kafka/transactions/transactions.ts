@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { warn } from '../../runtime/rejects.js';
+import { warn } from '../../engine/warning.js';
 import { Consumer } from '../client/consumer.js';
 import { TransactionalProducer } from '../client/producer.js';
 import type { OutgoingRecord, TopicPartition } from '../client/types.js';
@@ -75,7 +75,7 @@ export class Transactions implements Output {
         break;
       } catch (error) {
         if (!isPassing(error) || isFenced(error) || Date.now() > deadline || this.abandoned()) throw error;
-        if (!again) warn(`${(error as Error).message}. The transaction will be written again.`);
+        if (!again) warn('transaction-retried', `${(error as Error).message}. The transaction will be written again.`);
         await sleep(250);
       }
     }

@@ -3,7 +3,7 @@ import { KeyMap } from '../../engine/key-map.js';
 import type { Host, Logic } from '../../engine/logic.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';
-import { warn } from '../../runtime/rejects.js';
+import { warn } from '../../engine/warning.js';
 import { startBackgroundTimer } from '../../runtime/timers.js';
 import { type Joined, LEFT, RIGHT, unmatchedMessage } from './join.js';
 
@@ -52,7 +52,7 @@ export class LookupLogic<L, R> implements Logic<L | R, LookupSnapshot<L, R>> {
     } else if (this.tableEnded) this.lookUp(key, value as L);
     else {
       if (this.events.length === 0) this.heldAt = this.host.watermark;
-      this.cancelWarning ??= startBackgroundTimer(PATIENCE_MS, () => warn(STILL_WAITING));
+      this.cancelWarning ??= startBackgroundTimer(PATIENCE_MS, () => warn('table-incomplete', STILL_WAITING));
       this.events.push({ key: keptKey(key), value: value as L, location: this.host.origin?.locate() });
     }
   }

@@ -2,10 +2,10 @@ import type { MonoTypeOperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkObject } from '../../engine/options.js';
 import type { Time } from '../../engine/time.js';
+import { warn } from '../../engine/warning.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
 import { partIn } from '../../runtime/part-mark.js';
-import { warn } from '../../runtime/rejects.js';
 
 export interface WithWatermarksOptions<T> extends OperatorOptions, WatermarkOptions {
   /** The event time of a value. */
@@ -51,7 +51,10 @@ export function withWatermarks<T>(options: WithWatermarksOptions<T>): MonoTypeOp
     declaresClock: true,
     create: (host) => {
       if (!host.context && !partIn(options)) {
-        warn(`${name} has no effect outside pipeline(). Use one, or give maxDelay to each operator.`);
+        warn(
+          'outside-pipeline',
+          `${name} has no effect outside pipeline(). Use one, or give maxDelay to each operator.`,
+        );
       }
       return { onValue: (value) => host.emit(value), isLate: () => false, size: () => 0, snapshot: () => undefined };
     },

@@ -1,5 +1,5 @@
+import { warn } from '../../engine/warning.js';
 import type { Participant } from '../graph/types.js';
-import { warn } from '../rejects.js';
 import { type Checkpoint, DamagedCheckpoint, decodeCheckpoint } from './format.js';
 import type { CheckpointStore } from './store.js';
 
@@ -47,7 +47,8 @@ export async function loadCheckpoint(
   if (!newest && damaged.length > 0) throw unusable(damaged, 'there is no other');
   const committedId = await participant?.recover?.(newest && { id: newest.id, external: newest.checkpoint.external });
   if (committedId === undefined || committedId === newest?.id) {
-    if (damaged.length > 0) warn(`${damaged.join('; ')}. Resuming from checkpoint ${newest!.id}.`);
+    if (damaged.length > 0)
+      warn('damaged-checkpoint', `${damaged.join('; ')}. Resuming from checkpoint ${newest!.id}.`);
     return newest;
   }
   if (committedId === null) {

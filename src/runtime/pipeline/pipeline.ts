@@ -1,10 +1,10 @@
 import { Observable, type ObservableInput, type Subscriber } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkFunction, checkKnown, optionError } from '../../engine/options.js';
+import { warn } from '../../engine/warning.js';
 import { Coordinator } from '../checkpoints/coordinator.js';
 import type { CheckpointStore } from '../checkpoints/store.js';
 import { checkRejectHandler, type RejectHandler } from '../options.js';
-import { warn } from '../rejects.js';
 import { startBackgroundTimer } from '../timers.js';
 import { PipelineRun } from './pipeline-run.js';
 import { collectStats, type PipelineStats } from './stats.js';
@@ -109,7 +109,7 @@ class Supervisor<T> {
     this.options.signal?.removeEventListener('abort', this.stop);
     let outcome = notify;
     const onError = (error: unknown): void => {
-      if (failed || !notify) warn(`pipeline: while ending: ${error}`);
+      if (failed || !notify) warn('clean-up-failed', `pipeline: while ending: ${error}`);
       else outcome = () => this.subscriber.error(error);
     };
     try {

@@ -1,11 +1,11 @@
 import type { Observable } from 'rxjs';
 import { checkBoolean, checkFunction, checkObject, optionError } from '../../engine/options.js';
 import { toEpochMs } from '../../engine/time.js';
+import { warn } from '../../engine/warning.js';
 import type { Decoder } from '../../kafka/codecs/codec.js';
 import { textCodec } from '../../kafka/codecs/text.js';
 import { checkConnection, checkName, checkTopics, KAFKA_OPTIONS } from '../../kafka/connection.js';
 import { defineSource } from '../../runtime/define-source.js';
-import { warn } from '../../runtime/rejects.js';
 import type { FromKafkaOptions, KafkaMessage, KafkaPosition } from './options.js';
 import { KafkaReader } from './reader.js';
 
@@ -69,7 +69,10 @@ export function fromKafka<V = string, K = string>(options: FromKafkaOptions<V, K
     open(run) {
       const { context, signal, watermarks } = run;
       if (!context && watermarks.maxDelayMs !== undefined) {
-        warn(`the maxDelay of ${NAME} has no effect outside pipeline(). Use one, or give maxDelay to each operator.`);
+        warn(
+          'outside-pipeline',
+          `the maxDelay of ${NAME} has no effect outside pipeline(). Use one, or give maxDelay to each operator.`,
+        );
       }
       return new KafkaReader(options, topics, { codec, keyCodec, time: options.time, watermarks, signal }, run).open();
     },

@@ -1,7 +1,7 @@
+import { warn } from '../../engine/warning.js';
 import { isOutage } from '../../kafka/errors.js';
 import type { Fetcher } from '../../kafka/fetcher.js';
 import type { WatermarkSettings } from '../../runtime/options.js';
-import { warn } from '../../runtime/rejects.js';
 import type { Lane } from './lane.js';
 import type { Merge } from './merge.js';
 
@@ -58,6 +58,7 @@ export class Idleness<V, K> {
     if (!holding) return;
     this.warned = true;
     warn(
+      'silent-partition',
       `fromKafka: ${holding.log.topic}[${holding.log.partition}] has had no record for 10 s, and holds back the ` +
         'watermark of the others. Give idleAfter to go on without a silent partition.',
     );

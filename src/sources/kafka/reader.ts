@@ -1,3 +1,4 @@
+import { warn } from '../../engine/warning.js';
 import { Consumer } from '../../kafka/client/consumer.js';
 import type { PartitionOffset } from '../../kafka/client/types.js';
 import { type Connection, connectionOf } from '../../kafka/connection.js';
@@ -6,7 +7,6 @@ import { Fetcher } from '../../kafka/fetcher.js';
 import { type TaskScope, taskOf } from '../../kafka/scale-out/task-scope.js';
 import type { Progress } from '../../kafka/transactions/commits.js';
 import { commitsOf } from '../../kafka/transactions/pipeline-commits.js';
-import { warn } from '../../runtime/rejects.js';
 import type { ClockedBatch, OpenContext, RuntimeReader } from '../../runtime/source-spec.js';
 import { startBackgroundTimer } from '../../runtime/timers.js';
 import { Idleness } from './idleness.js';
@@ -157,7 +157,7 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
         this.inOutage = false;
       } catch (error) {
         const waits = isOutage(error) ? `. Waiting for ${this.connection.brokers}` : '';
-        if (!this.inOutage && !this.run.signal.aborted) warn(`${(error as Error).message}${waits}.`);
+        if (!this.inOutage && !this.run.signal.aborted) warn('kafka-outage', `${(error as Error).message}${waits}.`);
         this.inOutage = true;
       }
       this.scheduleUpkeep();

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { warn } from '../../../engine/warning.js';
 import type { Connection, Credentials } from './options.js';
 
 const CONTENT_TYPE = 'application/vnd.schemaregistry.v1+json';
@@ -100,7 +101,8 @@ export async function request(
     const outcome = await attempt(connection, path, body, signal);
     if ('answer' in outcome) return outcome.answer;
     if (count === WARN_AT_ATTEMPT) {
-      console.warn(
+      warn(
+        'registry-outage',
         `schemaRegistry: ${connection.base} is unavailable (${outcome.outage}); records wait until it is back`,
       );
     }

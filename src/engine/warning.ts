@@ -1,0 +1,27 @@
+/** The kind of a warning. A code never changes its meaning, and `docs/warnings.md` explains each. */
+export type WarningCode =
+  // Records
+  | 'rejected'
+  | 'rejected-total'
+  // The clock
+  | 'no-watermarks'
+  | 'outside-pipeline'
+  | 'table-incomplete'
+  // Checkpoints
+  | 'damaged-checkpoint'
+  | 'clean-up-failed'
+  // Kafka
+  | 'kafka-outage'
+  | 'silent-partition'
+  | 'transaction-retried'
+  | 'offsets-not-committed'
+  | 'task-restarted'
+  | 'shuffle-not-trimmed'
+  // Codecs
+  | 'registry-outage';
+
+/** The one way in which the library warns. The message names the step and the cure. */
+export function warn(code: WarningCode, message: string): void {
+  // A message may quote a record, which must not be able to drive the terminal or forge a line of the log.
+  console.warn(`rxjs-event-time: ${message.replace(/\p{Cc}/gu, ' ')} [${code}]`);
+}
