@@ -1,0 +1,63 @@
+import { appendFileSync, cpSync, readdirSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { fileCheckpoints } from 'rxjs-event-time/node';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { testFolder } from '../support/disk.js';
+import { numbers, read, readingJobs, write } from './format-1-files.js';
+
+const home = process.cwd();
+const fixtures = resolve('test/fixtures/checkpoints/format-1-files');
+
+function enterCopy(name: string) {
+  const folder = testFolder()();
+  cpSync(join(fixtures, name), folder, { recursive: true });
+  process.chdir(folder);
+  onTestFinished(() => process.chdir(home));
+}
+
+describe('a position in files that 0.1.0 stored', () => {
+  it.each(Object.entries(readingJobs))('gives the rest of the input: %s', async (name, job) => {
+    enterCopy(name);
+    job.meanwhile?.();
+    const rest = job.whole.slice(JSON.parse(readFileSync('emitted.json', 'utf8')));
+    expect(rest.length).toBeGreaterThan(0);
+    expect(await read(job, job.follows ? rest.at(-1) : undefined)).toEqual(rest);
+  });
+});
+
+describe('output that 0.1.0 staged', () => {
+  const lines = (all: unknown[]) => `${all.join('\n')}\n`;
+  const rows = numbers(0, 30).map((n) => ({ n, side: n % 2 ? 'odd' : 'even' }));
+  const csv = rows.map(({ n, side }) => `${n},${side}`);
+  const whole = {
+    'replaced.txt': lines(numbers(0, 30)),
+    'added.csv': lines(['n,side', '-1,old', ...csv]),
+    'even.csv.gz': lines(['n,side', ...csv.filter((row) => row.endsWith('even'))]),
+    'odd.csv.gz': lines(['n,side', ...csv.filter((row) => row.endsWith('odd'))]),
+    'added.jsonl.gz': lines([{ n: -1 }, ...rows].map((row) => JSON.stringify(row))),
+  };
+
+  async function finish() {
+    expect(await write(fileCheckpoints('state'))).toEqual(Array(4).fill({ count: 30 }));
+    const contentOf = (name: string) => (name.endsWith('.gz') ? gunzipSync : String)(readFileSync(`written/${name}`));
+    return Object.fromEntries(readdirSync('written').map((name) => [name, String(contentOf(name))]));
+  }
+
+  it.each([
+    'killed-before-the-checkpoint-of-first-output',
+    'killed-after-the-checkpoint-of-first-output',
+    'killed-before-the-checkpoint-of-later-output',
+    'killed-after-the-checkpoint-of-later-output',
+    'stopped-after-later-output',
+  ])('has every line once, and leaves nothing behind: %s', async (name) => {
+    enterCopy(name);
+    expect(await finish()).toEqual(whole);
+  });
+
+  it('is put in place again where the kill came in the middle of a copy', async () => {
+    enterCopy('killed-after-the-checkpoint-of-later-output');
+    appendFileSync('written/replaced.txt', '10\n1');
+    expect(await finish()).toEqual(whole);
+  });
+});
