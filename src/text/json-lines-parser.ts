@@ -1,4 +1,5 @@
 import { show } from '../engine/options.js';
+import { detach } from './detach.js';
 import { LineParser } from './line-parser.js';
 import { parseJsonText } from './parse-json.js';
 import { FormatError, type Parser, type ParserOutput, type ParserState } from './parser.js';
@@ -25,6 +26,7 @@ export class JsonLinesParser<T> implements Parser<JsonLinesState> {
     this.lines = new LineParser(
       { value: (text, line) => this.read(text, line), reject: (...details) => output.reject(...details) },
       state,
+      false,
     );
   }
 
@@ -46,7 +48,7 @@ export class JsonLinesParser<T> implements Parser<JsonLinesState> {
     try {
       value = parseJsonText(text) as T;
     } catch (error) {
-      this.refuse(text, line, error as Error);
+      this.refuse(detach(text), line, error as Error);
       return;
     }
     this.strangers = null;

@@ -1,4 +1,5 @@
 import { BAD_LINE, readBadLine } from './bad-line.js';
+import { detach } from './detach.js';
 import { LineEnds } from './line-ends.js';
 import type { Parser, ParserOutput, ParserState } from './parser.js';
 
@@ -12,6 +13,8 @@ export class LineParser implements Parser {
   constructor(
     private readonly output: ParserOutput<string>,
     state: ParserState | undefined,
+    /** Whether `output` may keep a line. One that only parses it is spared the copy. */
+    private readonly isKept = true,
   ) {
     this.line = state?.line ?? 1;
   }
@@ -22,9 +25,12 @@ export class LineParser implements Parser {
       const end = ends.from(start);
       const first = text.charCodeAt(start);
       if (first === BAD_LINE) {
-        const bad = readBadLine(text.slice(start, end));
+        const bad = readBadLine(detach(text.slice(start, end)));
         this.output.reject('corrupt', bad.message, bad.text, this.line++);
-      } else this.output.value(text.slice(first === BYTE_ORDER_MARK ? start + 1 : start, end), this.line++);
+      } else {
+        const line = text.slice(first === BYTE_ORDER_MARK ? start + 1 : start, end);
+        this.output.value(this.isKept ? detach(line) : line, this.line++);
+      }
       start = ends.after(end);
     }
   }

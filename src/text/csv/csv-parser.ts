@@ -1,4 +1,5 @@
 import { BAD_LINE_MARK } from '../bad-line.js';
+import { detach } from '../detach.js';
 import { LineEnds, Seeker } from '../line-ends.js';
 import type { Parser, ParserOutput, ParserState } from '../parser.js';
 import { findLayout } from './find-layout.js';
@@ -74,7 +75,7 @@ export class CsvParser<T> implements Parser<CsvState> {
     const plain = new PlainRows(layout.delimiter, layout.width, (cells, text, start, end) => {
       const fault = isFit || extentOf(cells) === 0 ? undefined : reader.checkWidth(cells);
       if (fault === undefined) this.take(reader, cells, text, start, end);
-      else this.output.reject('corrupt', fault, text.slice(start, end), this.line);
+      else this.reject('corrupt', fault, text.slice(start, end));
       this.line++;
     });
     return { layout, reader, plain };
@@ -115,7 +116,7 @@ export class CsvParser<T> implements Parser<CsvState> {
   private take(reader: RowReader<T>, cells: string[], text: string, start: number, end: number): void {
     if (cells[0] === '' && extentOf(cells) === 0) return;
     if (reader.isTotals(cells)) {
-      this.output.reject('invalid', 'the row holds totals, not a record', text.slice(start, end), this.line);
+      this.reject('invalid', 'the row holds totals, not a record', text.slice(start, end));
       return;
     }
     let record: T;
@@ -124,16 +125,21 @@ export class CsvParser<T> implements Parser<CsvState> {
     } catch (error) {
       if (reader.isHeader(cells)) return;
       const { message, column } = reader.explain(error, cells);
-      this.output.reject('invalid', message, text.slice(start, end), this.line, column);
+      this.reject('invalid', message, text.slice(start, end), column);
       return;
     }
     this.output.value(record, this.line);
   }
 
+  private reject(reason: 'corrupt' | 'invalid', message: string, text: string, column?: string): void {
+    this.output.reject(reason, detach(message), detach(text), this.line, column && detach(column));
+  }
+
   /** Tells where the next line starts. */
   private refuseLine(fault: Fault, text: string, ends: LineEnds, start: number): number {
     const end = ends.from(start);
-    this.output.reject('corrupt', fault.message, fault.text ?? text.slice(start, end), this.line++);
+    this.reject('corrupt', fault.message, fault.text ?? text.slice(start, end));
+    this.line++;
     return ends.after(end);
   }
 

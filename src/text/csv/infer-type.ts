@@ -1,3 +1,4 @@
+import { detach } from '../detach.js';
 import { type DecimalMark, decimalMarkOf, plainDigits, standardNumber } from '../parse-number.js';
 import { looksLikeTime } from '../parse-time.js';
 import type { CellReader } from './cell-reader.js';
@@ -44,12 +45,8 @@ export function inferType(cells: readonly string[], decimal: DecimalMark | null,
 }
 
 /** Reads a column of an inferred type. A missing value is null, and a cell of another type keeps its text. */
-export function inferredReader(
-  type: InferredType,
-  decimal: DecimalMark | null,
-  settings: CsvSettings,
-): CellReader | undefined {
-  if (type === 'string') return undefined;
+export function inferredReader(type: InferredType, decimal: DecimalMark | null, settings: CsvSettings): CellReader {
+  if (type === 'string') return detach;
   const attempt = attemptOf(type, decimal, settings);
-  return (text) => attempt(text) ?? (MISSING.test(text) ? null : text);
+  return (text) => attempt(text) ?? (MISSING.test(text) ? null : detach(text));
 }

@@ -1,4 +1,5 @@
 import { show } from '../../engine/options.js';
+import { detach } from '../detach.js';
 import { type CellReader, cellReader } from './cell-reader.js';
 import { inferredReader } from './infer-type.js';
 import { extentOf, type Layout } from './layout.js';
@@ -13,7 +14,7 @@ export class RowReader<T> {
   private readonly places: number[];
   /** Where text is expected, but for the first cell. */
   private readonly textPlaces: number[];
-  private readonly readers: (CellReader | undefined)[];
+  private readonly readers: CellReader[];
   /** Has every field as its own, so a copy has its final shape and `__proto__` is a name like any other. */
   private readonly template: Record<string, unknown>;
 
@@ -29,9 +30,13 @@ export class RowReader<T> {
     this.textPlaces = this.places.filter(
       (place, at) => place > 0 && (fields[at]!.inferred ?? settings.columns![at]!.type) === 'string',
     );
-    this.readers = fields.map(({ inferred, decimal }, at) =>
-      inferred ? inferredReader(inferred, decimal, settings) : cellReader(settings.columns![at]!, decimal, settings),
-    );
+    this.readers = fields.map(({ inferred, decimal }, at) => {
+      if (inferred) return inferredReader(inferred, decimal, settings);
+      const column = settings.columns![at]!;
+      const read = cellReader(column, decimal, settings);
+      if (read === undefined) return detach;
+      return column.type === 'string' || typeof column.type === 'function' ? (text) => read(detach(text)) : read;
+    });
   }
 
   /** What is wrong with the number of cells, if anything. */
@@ -50,9 +55,8 @@ export class RowReader<T> {
     for (let field = 0; field < names.length; field++) {
       const place = places[field]!;
       const cell = place >= 0 && place < cells.length ? cells[place]! : '';
-      const read = readers[field];
       this.current = field;
-      setField(record, field, names[field]!, read === undefined ? cell : read(cell));
+      setField(record, field, names[field]!, readers[field]!(cell));
     }
     return record as T;
   }

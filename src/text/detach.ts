@@ -1,0 +1,12 @@
+/** V8 copies a slice that is shorter than this. */
+const SHORTEST_VIEW = 13;
+
+/**
+ * The same text, in memory of its own.
+ *
+ * In V8 a slice is a view that keeps alive all that it was cut from, so one kept key would hold a whole chunk of its
+ * file. Every reader passes its text through here before it hands it on. Joining and then cutting forces the copy.
+ */
+export function detach(text: string): string {
+  return text.length < SHORTEST_VIEW ? text : `${text} `.slice(0, -1);
+}
