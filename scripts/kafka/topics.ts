@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 type Done = (error?: { code: number; message: string } | null, result?: unknown) => void;
 type Admin = Record<
-  'listTopics' | 'createTopic' | 'createPartitions' | 'deleteRecords' | 'listOffsets',
+  'getMetadata' | 'createTopic' | 'deleteTopic' | 'createPartitions' | 'deleteRecords' | 'listOffsets',
   (...args: unknown[]) => void
 >;
 type Settings = Record<string, string | number | boolean>;
@@ -45,14 +45,15 @@ export async function untilServed(brokers: string, topic: string, partitions: nu
   }
 }
 
-/** Creates a topic, unless it exists, and waits until it can be written to. */
+/** Creates a topic, unless it exists, and waits until it can be written to. -1 replicas are the brokers' default. */
 export async function createTopic(
   brokers: string,
   topic: string,
   partitions: number,
   config: Settings = {},
+  replicas = -1,
 ): Promise<void> {
-  const description = { topic, num_partitions: partitions, replication_factor: -1, config };
+  const description = { topic, num_partitions: partitions, replication_factor: replicas, config };
   try {
     await withAdmin(brokers, (admin, done) => admin.createTopic(description, 20_000, done));
     await untilServed(brokers, topic, partitions);

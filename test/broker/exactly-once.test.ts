@@ -1,24 +1,15 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { partitionedPipeline } from 'rxjs-event-time/kafka';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { partitionedQ4, readEvents, writeMeans } from '../../examples/kafka/nexmark.js';
 import { seededRandom } from '../../examples/support/random.js';
 import { startBroker } from '../../scripts/kafka/broker.js';
-import { read, texts, until, watch } from './support/kafka.js';
+import { newFolder, read, texts, until, watch } from './support/kafka.js';
 import { program } from './support/program.js';
 import { START, workloads } from './support/workloads.js';
 
 const start = program('test/broker/support/crashing-program.ts');
 const STEPS = ['in a batch', 'before storing', 'after storing', 'while committing', 'after committing'];
 const SHAPE = { partitions: 3, outputPartitions: 1, perSecond: 500 };
-
-function newFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'checkpoints-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
-  return folder;
-}
 
 const rowsOf = async (topic: string, address?: string) => (await texts(topic, address)).map((text) => JSON.parse(text));
 
@@ -76,7 +67,8 @@ describe('Kafka to Kafka gives the output of a run left alone', () => {
       }
       // The broker goes while they are busy.
       for (let second = 0; second < 20; second++) await Promise.all(jobs.map((job) => job.feedSecond()));
-      await broker.restart(signal);
+      await broker.kill(1, signal);
+      await broker.revive(1);
     }
     for (const job of jobs) {
       await job.moveOn();

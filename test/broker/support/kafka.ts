@@ -1,26 +1,20 @@
-// Writes and reads topics with the bare client, so that the library is checked against something other than itself.
 import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import { lastValueFrom, type Observable, toArray } from 'rxjs';
 import { onTestFinished, vi } from 'vitest';
-import { bareClient, createTopic } from '../../../scripts/kafka/topics.js';
+import { createTopic, withAdmin } from '../../../scripts/kafka/topics.js';
+import { brokers, call, read, type Written, withConsumer, write } from './client.js';
 
+export * from './client.js';
 export { sleep };
-export const brokers = process.env.TEST_BROKER!;
 export const uniqueName = (stem: string) => `${stem}-${randomBytes(4).toString('hex')}`;
 export const all = <T>(source: Observable<T>) => lastValueFrom(source.pipe(toArray()));
 export const until = (holds: () => unknown, timeout = 90_000) => vi.waitUntil(holds, { timeout, interval: 20 });
 
-const call = (client, method: string, ...args: unknown[]) => promisify(client[method]).apply(client, args);
-
-export interface Written {
-  partition?: number;
-  key?: string | Uint8Array | null;
-  value: string | Uint8Array | null;
-  timestamp?: number;
-  headers?: Record<string, string>[];
-}
+const UNKNOWN_TOPIC = 3;
 
 export async function newTopic(partitions = 1, records: Written[] = [], address = brokers) {
   const topic = uniqueName('topic');
@@ -29,72 +23,12 @@ export async function newTopic(partitions = 1, records: Written[] = [], address 
   return topic;
 }
 
-export async function bareProducer(config = {}, address = brokers) {
-  const producer = new (bareClient().Producer)({
-    'bootstrap.servers': address,
-    'enable.idempotence': true,
-    'queue.buffering.max.messages': 0,
-    partitioner: 'murmur2_random',
-    ...config,
+/** Deletes a topic if there is one, with the offsets that groups have for it, and makes an empty one of that name. */
+export async function makeAnew(topic: string, partitions = 1, config = {}, address = brokers) {
+  await withAdmin(address, (admin, done) => admin.deleteTopic(topic, 20_000, done)).catch((error) => {
+    if (error.code !== UNKNOWN_TOPIC) throw error;
   });
-  await call(producer, 'connect', {});
-  return {
-    call: (method: string, ...args: unknown[]) => call(producer, method, ...args),
-    async send(topic: string, records: Written[]) {
-      for (const { partition = -1, key = null, value, timestamp, headers } of records) {
-        producer.produce(
-          topic,
-          partition,
-          value === null ? null : Buffer.from(value),
-          key,
-          timestamp,
-          undefined,
-          headers,
-        );
-      }
-      await call(producer, 'flush', 60_000);
-    },
-    close: () => call(producer, 'disconnect'),
-  };
-}
-
-export async function write(topic: string, records: Written[], address = brokers) {
-  const producer = await bareProducer({}, address);
-  await producer.send(topic, records);
-  await producer.close();
-}
-
-async function withConsumer(config: object, address: string, use) {
-  const consumer = new (bareClient().KafkaConsumer)({
-    'bootstrap.servers': address,
-    'group.id': 'reader',
-    'enable.auto.commit': false,
-    'enable.partition.eof': true,
-    'fetch.wait.max.ms': 20,
-    ...config,
-  });
-  const { topics } = await call(consumer, 'connect', {});
-  const partitionsOf = (topic: string) =>
-    topics.find(({ name }) => name === topic).partitions.map(({ id }) => ({ topic, partition: id }));
-  try {
-    return await use(consumer, partitionsOf);
-  } finally {
-    await call(consumer, 'disconnect');
-  }
-}
-
-/** All the records of a topic, by partition and then offset. */
-export function read(topic: string, { isolation = 'read_committed', address = brokers } = {}) {
-  return withConsumer({ 'isolation.level': isolation }, address, async (consumer, partitionsOf) => {
-    const partitions = partitionsOf(topic);
-    const ended = new Set();
-    const records = [];
-    consumer.setDefaultConsumeTimeout(10);
-    consumer.on('partition.eof', ({ partition }) => ended.add(partition));
-    consumer.assign(partitions.map((partition) => ({ ...partition, offset: 'earliest' })));
-    while (ended.size < partitions.length) records.push(...(await call(consumer, 'consume', 5000)));
-    return records.sort((a, b) => a.partition - b.partition || a.offset - b.offset);
-  });
+  await createTopic(address, topic, partitions, config);
 }
 
 /** Waits until no transaction is open on a topic. A commit is answered before its markers have been written. */
@@ -113,24 +47,35 @@ export async function texts(topic: string, address = brokers): Promise<string[]>
   return (await read(topic, { address })).map(({ value }) => value?.toString() ?? null);
 }
 
-export function committedOffsets(group: string, topic: string) {
-  return withConsumer({ 'group.id': group }, brokers, async (consumer, partitionsOf) =>
-    (await call(consumer, 'committed', partitionsOf(topic), 30_000)).map(({ offset }) => offset),
-  );
-}
-
 /** Records whose value and timestamp are both the given times. */
 export const timed = (partition: number, ...times: number[]): Written[] =>
   times.map((timestamp) => ({ partition, timestamp, value: String(timestamp) }));
 
-/** Subscribes until the test ends, and gathers what is emitted. */
+/** Subscribes until the test ends, and gathers what is emitted. `ended` settles as the stream does. */
 export function watch<T>(source: Observable<T>) {
-  const seen = { values: [] as T[], error: undefined, completed: false };
-  const subscription = source.subscribe({
-    next: (value) => seen.values.push(value),
-    error: (error) => Object.assign(seen, { error }),
-    complete: () => Object.assign(seen, { completed: true }),
+  const seen = { values: [] as T[], error: undefined, completed: false, ended: undefined };
+  seen.ended = new Promise((resolve, reject) => {
+    const subscription = source.subscribe({
+      next: (value) => seen.values.push(value),
+      error: (error) => reject(Object.assign(seen, { error }).error),
+      complete: () => resolve(Object.assign(seen, { completed: true })),
+    });
+    onTestFinished(() => subscription.unsubscribe());
   });
-  onTestFinished(() => subscription.unsubscribe());
+  seen.ended.catch(() => {});
   return seen;
+}
+
+/** Gathers the library's warnings until the test ends. */
+export function warnings(): string[] {
+  const lines: string[] = [];
+  const spy = vi.spyOn(console, 'warn').mockImplementation((line) => void lines.push(line));
+  onTestFinished(() => spy.mockRestore());
+  return lines;
+}
+
+export function newFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'kafka-test-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  return folder;
 }
