@@ -108,7 +108,8 @@ export class FieldWriter {
   string(field: number, name: string, value: string | undefined): void {
     if (value == null) return;
     if (typeof value !== 'string') throw optionError(this.caller, name, 'a string', value);
-    this.writer.uint32(field * 8 + DELIMITED).string(value);
+    // Half of a surrogate pair has no UTF-8, and protobufjs would write bytes that no reader takes.
+    this.writer.uint32(field * 8 + DELIMITED).string(value.replace(/\p{Surrogate}/gu, '\ufffd'));
   }
 
   double(field: number, name: string, value: number | undefined): void {

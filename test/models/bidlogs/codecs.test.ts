@@ -115,6 +115,12 @@ describe('the wire format', () => {
     });
   });
 
+  it.each([0, 100])('writes half of a surrogate pair as U+FFFD, after %i characters', (length) => {
+    const start = 'a'.repeat(length);
+    const profile = { deviceId: { os: 1, uuid: `${start}\ude00😀\ud83d` }, firstAt: 0, lastAt: 0, activity: [] };
+    expect(decodeDeviceProfile(encodeDeviceProfile(profile)).deviceId.uuid).toBe(`${start}\ufffd😀\ufffd`);
+  });
+
   it('tells apart names that hash alike', () => {
     const bundles = ['Aa', 'BB', 'Aa', 'Aa', 'é', 'Ã©', 'é', ''];
     const logs = bundles.map((bundle) => decodeBidLog(encodeBidLog({ bidRequest: { id: '', app: { bundle } } })));
