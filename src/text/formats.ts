@@ -14,10 +14,13 @@ export function lineFormat(operator: string, options: TextOptions): TextFormat<s
   };
 }
 
-export function jsonLinesFormat<T>(operator: string, options: TextOptions): TextFormat<T, JsonLinesState> {
+export function jsonLinesFormat<T>(
+  operator: string,
+  options: TextOptions & { readonly follow?: boolean },
+): TextFormat<T, JsonLinesState> {
   return {
     settings: textSettings(operator, checkObject(operator, 'options', options)),
-    createParser: (output, state) => new JsonLinesParser(output, state),
+    createParser: (output, state) => new JsonLinesParser(output, state, options.follow === true),
   };
 }
 

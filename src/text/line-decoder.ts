@@ -85,19 +85,14 @@ export class LineDecoder {
     return this.length >= 2 && this.buffer.subarray(0, this.length).includes(10);
   }
 
-  private detect(): Encoding {
-    const head = this.buffer.subarray(0, this.length);
-    const kind = binaryKind(head);
-    if (kind !== undefined) throw new FormatError(`it is ${kind}`);
-    return new Encoding(detectEncoding(head, this.settings.encoding));
-  }
-
   /** Gives out every whole line. The first `searched` bytes are known to have no line end but a last CR. */
   private giveLines(searched: number, atEnd: boolean): void {
-    this.encoding ??= this.detect();
+    const bytes = this.buffer.subarray(0, this.length);
+    const kind = this.offset === 0 && this.long === undefined ? binaryKind(bytes) : undefined;
+    if (kind !== undefined) throw new FormatError(`it is ${kind}`);
+    this.encoding ??= new Encoding(detectEncoding(bytes, this.settings.encoding));
     const { encoding } = this;
     const { unit } = encoding;
-    const bytes = this.buffer.subarray(0, this.length);
     const from = Math.max(0, searched - (searched % unit) - unit);
     let whole = bytes.length - (bytes.length % unit);
     if (!atEnd && whole > 0 && encoding.codeAt(bytes, whole - unit) === 13) whole -= unit;
