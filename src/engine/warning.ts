@@ -3,6 +3,7 @@ export type WarningCode =
   // Records
   | 'rejected'
   | 'rejected-total'
+  | 'ambiguous-zone'
   // The clock
   | 'no-watermarks'
   | 'outside-pipeline'

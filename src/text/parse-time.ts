@@ -1,6 +1,7 @@
-import { DateTime, Info, type Zone } from 'luxon';
+import { DateTime, type Zone } from 'luxon';
 import { checkChoice, optionError, show } from '../engine/options.js';
 import { RecordError } from '../engine/reject.js';
+import { checkZone, hasDoubtfulZone, wallClockOf } from './zone.js';
 
 export interface TimeOptions {
   readonly zone?: string | undefined;
@@ -10,12 +11,24 @@ export interface TimeOptions {
 
 type TimeUnit = 's' | 'ms' | 'us' | 'ns';
 
+/** The zone of times that name none. */
+interface Local {
+  readonly zone: Zone | undefined;
+  readonly fromWallClock: (ms: number) => number;
+}
+
 const MINUTE = 60_000;
-const DAY = 86_400_000;
-const EPOCH = /^[+-]?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
+const UTC: Local = { zone: undefined, fromWallClock: (ms) => ms };
+/** How far the decimal point moves on the way to ms. */
+const PLACES = { s: 3, ms: 0, us: -3, ns: -6 } as const;
+const EPOCH = /^([+-]?)(\d+)(?:\.(\d+))?(?:e([+-]?\d{1,3}))?$/i;
+/** Seconds since 1973, or a finer unit since 2001. */
+const RECENT_EPOCH = /^[1-9](?:\d{8}|\d{9}(?:\d{3}){0,3})(?:\.\d+)?$/;
 const COMPACT_DATE = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[0-2]\d[0-5]\d[0-5]\d)?$/;
 const USUAL =
   /^(\d{4})[-/](\d\d)[-/](\d\d)(?:[T ](\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:(Z|UTC|GMT)|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/i;
+/** In the hour that comes twice, only the offset tells which is meant, and luxon would go by the zone. */
+const ZONE_AFTER_OFFSET = /(T[\d:.,]+(?:Z|[+-][\d:]+))\[.*\]$/i;
 // luxon also reads a bare time of day, as today's, which would make a result depend on when it was run.
 const STARTS_WITH_DATE = /^(?:\d{4}-?W\d\d|\d{4}-\d\d\d?(?:-|T|$)|\d{7,8}T|[+-]\d{6}-)/;
 const DAY_AND_MONTH = /^\d\d?([/.-])\d\d?\1\d{2,4}\b/;
@@ -27,18 +40,12 @@ const DAY_AND_MONTH = /^\d\d?([/.-])\d\d?\1\d{2,4}\b/;
 export function timeParser(operator: string, options: TimeOptions = {}): (text: string) => number {
   const { timeFormat, timeUnit } = options;
   if (timeUnit !== undefined) checkChoice(operator, 'timeUnit', timeUnit, ['s', 'ms', 'us', 'ns']);
-  if (timeFormat !== undefined && (typeof timeFormat !== 'string' || !/[yk]|[DfF]/.test(timeFormat))) {
-    throw optionError(operator, 'timeFormat', "a luxon format with a year, such as 'dd/MM/yyyy HH:mm'", timeFormat);
-  }
-  const zone = Info.normalizeZone(options.zone ?? 'utc');
-  if (!zone.isValid || typeof (options.zone ?? '') !== 'string') {
-    throw optionError(operator, 'zone', "an IANA zone, such as 'Europe/Paris'", options.zone);
-  }
-  const fromWallClock = wallClockOf(zone);
-  const byFormat = timeFormat === undefined ? undefined : formatReader(timeFormat, fromWallClock);
+  const zone = options.zone == null ? undefined : checkZone(operator, options.zone);
+  const local = { zone, fromWallClock: wallClockOf(zone) };
+  const byFormat = timeFormat === undefined ? undefined : formatReader(checkTimeFormat(operator, timeFormat), local);
   return (text) => {
     let ms = byFormat === undefined ? Number.NaN : byFormat(text);
-    if (Number.isNaN(ms)) ms = EPOCH.test(text) ? epochText(text, timeUnit) : dateText(text, fromWallClock);
+    if (Number.isNaN(ms)) ms = EPOCH.test(text) ? epochText(text, options) : dateText(text, local);
     if (Math.abs(ms) <= 8.64e15) return ms;
     throw new RecordError('invalid', `${show(text)} ${fault(text, timeFormat)}`);
   };
@@ -46,7 +53,7 @@ export function timeParser(operator: string, options: TimeOptions = {}): (text: 
 
 /** Epoch ms from ISO 8601 or SQL text, in UTC unless it names an offset. NaN for any other text. */
 export function parseUtcTime(text: string): number {
-  return dateText(text, unchanged);
+  return dateText(text, UTC);
 }
 
 /** Whether the text has the shape of the commonest dates and times, which start with a four-digit year. */
@@ -54,39 +61,53 @@ export function looksLikeTime(text: string): boolean {
   return USUAL.test(text);
 }
 
-/** Epoch ms from a count since 1970. Without a unit, it is the one that gives a time before the year 5138. */
-export function epochToMs(count: number, unit?: TimeUnit): number {
-  const size = Math.abs(count);
-  switch (unit ?? (size < 1e11 ? 's' : size < 1e14 ? 'ms' : size < 1e17 ? 'us' : 'ns')) {
-    case 's':
-      return Math.round(count * 1000) + 0;
-    case 'ms':
-      return Math.floor(count) + 0;
-    case 'us':
-      return Math.floor(count / 1e3) + 0;
-    case 'ns':
-      return Math.floor(count / 1e6) + 0;
+/** Spreadsheets and SQL write months and minutes alike, and luxon would read such a format without complaint. */
+function checkTimeFormat(operator: string, format: string): string {
+  if (typeof format !== 'string' || !/[yk]|[DfF]/.test(format)) {
+    throw optionError(operator, 'timeFormat', "a luxon format with a year, such as 'dd/MM/yyyy HH:mm'", format);
   }
+  const tokens = format.replace(/'[^']*'/g, '');
+  const minutesForMonth = tokens.includes('m') && !/[MLDfFWo]/.test(tokens);
+  const monthForMinutes = /[Hh][:.]?M/.test(tokens);
+  if (minutesForMonth || monthForMinutes) {
+    throw optionError(operator, 'timeFormat', 'a luxon format, with MM for the month and mm for the minutes', format);
+  }
+  return format;
 }
 
-function epochText(text: string, unit: TimeUnit | undefined): number {
-  if (unit === undefined && COMPACT_DATE.test(text)) {
-    throw new RecordError('invalid', `${show(text)} may be a date or a count since 1970; set timeFormat or timeUnit`);
+/** Rounds down, and goes by the digits, since a number would round them first. */
+function epochText(text: string, { timeFormat, timeUnit }: TimeOptions): number {
+  const [, sign, whole = '', fraction = '', exponent = 0] = EPOCH.exec(text)!;
+  if (timeUnit === undefined) {
+    if (timeFormat !== undefined && mayBeMeantFor(timeFormat, text)) return Number.NaN;
+    if (COMPACT_DATE.test(text)) {
+      throw new RecordError('invalid', `${show(text)} may be a date or a count since 1970; set timeFormat or timeUnit`);
+    }
   }
-  // Nanoseconds are beyond 2^53, so the digits are cut before they can be rounded.
-  if ((unit ?? 'ns') === 'ns' && /^\d{18,19}$/.test(text)) return Number(text.slice(0, -6));
-  return text.length > 19 && /^-?\d+$/.test(text) ? Number.NaN : epochToMs(Number(text), unit);
+  if (whole.length > 19) return Number.NaN;
+  // Without a unit, it is the one that gives a time before the year 5138.
+  const size = Math.abs(Number(text));
+  const unit = timeUnit ?? (size < 1e11 ? 's' : size < 1e14 ? 'ms' : size < 1e17 ? 'us' : 'ns');
+  const point = Math.max(0, whole.length + +exponent + PLACES[unit]);
+  const digits = (whole + fraction).padEnd(point, '0');
+  const ms = Number(digits.slice(0, point));
+  return sign === '-' ? 0 - ms - (/[1-9]/.test(digits.slice(point)) ? 1 : 0) : ms;
 }
 
-function dateText(text: string, fromWallClock: (ms: number) => number): number {
+/** Whether digits that miss the format are more likely a bad date, or one that has lost a zero, than a count. */
+function mayBeMeantFor(format: string, text: string): boolean {
+  return !RECENT_EPOCH.test(text) || (/^[a-z]+$/i.test(format) && Math.abs(format.length - text.length) <= 1);
+}
+
+function dateText(text: string, local: Local): number {
   const parts = USUAL.exec(text);
-  if (parts === null) return unusualText(text, fromWallClock);
+  if (parts === null) return unusualText(text, local);
   const [, year, month, day, hour = 0, minute = 0, second = 0, fraction, utc, sign, hours, minutes = 0] = parts;
-  if (+year! < 100 || +hour === 24) return unusualText(text, fromWallClock);
+  if (+year! < 100 || +hour === 24) return unusualText(text, local);
   const ms = fraction === undefined ? 0 : +fraction.slice(0, 3).padEnd(3, '0');
   const wall = utcTime(+year!, +month!, +day!, +hour, +minute, +second) + ms;
   if (sign !== undefined) return wall - (sign === '-' ? -1 : 1) * (+hours! * 60 + +minutes) * MINUTE;
-  return utc === undefined && !Number.isNaN(wall) ? fromWallClock(wall) : wall;
+  return utc === undefined && !Number.isNaN(wall) ? local.fromWallClock(wall) : wall;
 }
 
 /** Like `Date.UTC` with months from 1, but NaN where a part is out of its range. */
@@ -106,54 +127,40 @@ export function utcTime(
 /** Text that names no zone is read in this one, which no text names, so that it can be told apart afterwards. */
 const NO_ZONE = { zone: 'UTC-23:59', setZone: true, locale: 'en-US', numberingSystem: 'latn' } as const;
 
-function luxonTime(read: () => DateTime, fromWallClock: (ms: number) => number): number {
+function luxonTime(read: () => DateTime, local: Local): number {
   try {
     const time = read();
-    if (!time.isValid) return Number.NaN;
-    return time.offset === -1439 ? fromWallClock(time.toMillis() + time.offset * MINUTE) : time.toMillis();
+    if (!time.isValid || hasDoubtfulZone(time, local.zone)) return Number.NaN;
+    return time.offset === -1439 ? local.fromWallClock(time.toMillis() + time.offset * MINUTE) : time.toMillis();
   } catch {
     // An application may have set luxon to throw on what is invalid.
     return Number.NaN;
   }
 }
 
-function unusualText(text: string, fromWallClock: (ms: number) => number): number {
-  if (text.length > 80) return Number.NaN;
-  if (!STARTS_WITH_DATE.test(text)) return luxonTime(() => DateTime.fromRFC2822(text, NO_ZONE), fromWallClock);
-  return luxonTime(() => (text.includes(' ') ? DateTime.fromSQL : DateTime.fromISO)(text, NO_ZONE), fromWallClock);
+function unusualText(text: string, local: Local): number {
+  if (text.length > 100) return Number.NaN;
+  if (!STARTS_WITH_DATE.test(text)) return luxonTime(() => DateTime.fromRFC2822(text, NO_ZONE), local);
+  if (ZONE_AFTER_OFFSET.test(text)) return dateText(text.replace(ZONE_AFTER_OFFSET, '$1'), local);
+  const read = text.includes(' ') ? DateTime.fromSQL : DateTime.fromISO;
+  // Of an hour that comes twice, luxon would take the one with today's offset.
+  return luxonTime(() => read(text, NO_ZONE).getPossibleOffsets()[0]!, local);
 }
 
-function formatReader(format: string, fromWallClock: (ms: number) => number): (text: string) => number {
+function formatReader(format: string, local: Local): (text: string) => number {
   const parser = DateTime.buildFormatParser(format, NO_ZONE);
-  return (text) => luxonTime(() => DateTime.fromFormatParser(text, parser, NO_ZONE), fromWallClock);
-}
-
-function unchanged(ms: number): number {
-  return ms;
-}
-
-/**
- * From what a zone's clocks show, counted as if it were UTC, to epoch ms. An hour that comes twice is read as the first,
- * and one that is skipped with the offset before the change. Offsets are looked up once for each day in turn.
- */
-function wallClockOf(zone: Zone): (wall: number) => number {
-  let day = Number.NaN;
-  let before = 0;
-  let after = 0;
-  const offsetAt = (ms: number): number => Math.round(zone.offset(ms) * MINUTE);
-  return (wall) => {
-    if (Math.floor(wall / DAY) !== day) {
-      day = Math.floor(wall / DAY);
-      before = offsetAt((day - 1) * DAY);
-      after = offsetAt((day + 2) * DAY);
-    }
-    if (before === after || offsetAt(wall - before) === before) return wall - before;
-    return wall - (offsetAt(wall - after) === after ? after : before);
-  };
+  return (text) => luxonTime(() => DateTime.fromFormatParser(text, parser, NO_ZONE), local);
 }
 
 function fault(text: string, timeFormat: string | undefined): string {
-  if (timeFormat !== undefined) return `is not a time in the timeFormat ${show(timeFormat)}`;
+  const abbreviation = /\d ((?!GMT)[A-Z]{2,3}T)$/.exec(text)?.[1];
+  if (abbreviation !== undefined) {
+    return `has a zone's abbreviation, which does not settle its offset; set zone, and end timeFormat with '${abbreviation}' in quotes`;
+  }
+  if (timeFormat !== undefined) {
+    const hint = EPOCH.test(text) ? '; if it is a count since 1970, set timeUnit' : '';
+    return `is not a time in the timeFormat ${show(timeFormat)}${hint}`;
+  }
   return DAY_AND_MONTH.test(text)
     ? "does not say whether the day or the month comes first; set timeFormat, such as 'dd/MM/yyyy' or 'MM/dd/yyyy HH:mm'"
     : 'is not a time in epoch seconds or ms, ISO 8601 or SQL text; for another form set timeFormat';

@@ -60,3 +60,83 @@ it.each(['America/New_York', 'Australia/Lord_Howe', 'Pacific/Apia'])(
     );
   },
 );
+
+it.each([
+  ['1709553599.9999', -1],
+  ['1709553599.999999999', -1],
+  ['1709553600.007', 7],
+  ['1.7095535999999e9', -1],
+  ['1709553599999.9', -1],
+  ['1709553599999999.9', -1],
+  ['2024-03-04T11:59:59.99999Z', -1],
+  ['20240304T115959.9999Z', -1],
+])('rounds %s down to a whole ms', (text, after) => {
+  expect(parse(text)).toBe(NOON + after);
+});
+
+it('rounds down before 1970 too', () => {
+  expect(['-0.0001', '-1.5', '-0'].map((text) => parse(text))).toEqual([-1, -1500, 0]);
+  expect(parse('-1500001', { timeUnit: 'us' })).toBe(-1501);
+});
+
+it('keeps every whole ms, in every form', () => {
+  const byFormat = timeParser('test', { timeFormat: 'dd.MM.yyyy HH:mm:ss.u' });
+  for (let ms = 0; ms < 1000; ms++) {
+    const digits = String(ms).padStart(3, '0');
+    const times = [parse(`1709553600.${digits}`), parse(`20240304T120000.${digits}`)];
+    expect([...times, byFormat(`04.03.2024 12:00:00.${digits}`)]).toEqual(Array(3).fill(NOON + ms));
+  }
+});
+
+it.each(['d.m.yyyy', 'yyyy-mm-dd HH:mm', 'mm/yyyy', 'yyyy-MM-dd HH:MM', 'dd/mm/yyyy HH:MM:ss', 'yyyyMMddHHMM'])(
+  'refuses the format %s, which mixes up months and minutes',
+  (timeFormat) => {
+    expect(() => timeParser('test', { timeFormat })).toThrow('MM for the month and mm for the minutes');
+  },
+);
+
+it.each([
+  ['yyyyMMdd', '20240231'],
+  ['MMddyyyy', '3042024'],
+  ['yyyyMMddHH', '2024023112'],
+  ['yyyyMMddHHmmss', '202403041200'],
+  ['dd/MM/yyyy', '45355'],
+])('does not take digits that miss %s for a count since 1970', (timeFormat, text) => {
+  expect(() => parse(text, { timeFormat })).toThrow(/not a time in the timeFormat.*set timeUnit/);
+});
+
+it('still reads a count beside a timeFormat, if it is plainly one or has a unit', () => {
+  expect(parse('1709553600', { timeFormat: 'dd/MM/yyyy' })).toBe(NOON);
+  expect(parse('1709553600', { timeFormat: 'yyyyMMddHHmmss' })).toBe(NOON);
+  expect(parse('45355', { timeFormat: 'dd/MM/yyyy', timeUnit: 's' })).toBe(45_355_000);
+});
+
+it.each([
+  ['2026-11-01T01:30:00-04:00[America/New_York]', 5],
+  ['2026-11-01T01:30-05:00[America/New_York][u-ca=gregory]', 6],
+  ['2026-11-01T01:30:00Z[America/New_York]', 1],
+  ['2026-11-01T01:30:00[America/New_York]', 5],
+])('goes by the offset in %s', (text, hour) => {
+  expect(parse(text)).toBe(Date.UTC(2026, 10, 1, hour, 30));
+});
+
+it.each([
+  ['2024-07-04 12:00:00 BST', {}],
+  ['2024-01-04 12:00:00 AST', {}],
+  ['2024-07-04 12:00:00 IST', { zone: 'Europe/Dublin' }],
+  ['2024-01-04 12:00:00 CST', {}],
+  ['2024-01-04 12:00:00 PST', { zone: 'Asia/Manila' }],
+  ['2024-07-04 12:00:00 PST', {}],
+  ['04/07/2024 12:00 BST', { timeFormat: 'dd/MM/yyyy HH:mm z' }],
+])('does not guess at the abbreviation in %s', (text, options) => {
+  expect(() => parse(text, options)).toThrow("a zone's abbreviation");
+});
+
+it.each([
+  ['2024-03-04 21:00:00 JST', {}],
+  ['2024-03-04 04:00:00 PST', {}],
+  ['2024-03-04 17:30:00 IST', { zone: 'Asia/Kolkata' }],
+  ['2024-03-04 20:00:00 CST', { zone: 'Asia/Shanghai', timeFormat: "yyyy-MM-dd HH:mm:ss 'CST'" }],
+])('reads %s, whose abbreviation is settled', (text, options) => {
+  expect(parse(text, options)).toBe(NOON);
+});

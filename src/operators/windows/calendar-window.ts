@@ -1,9 +1,9 @@
-import { Info } from 'luxon';
 import type { OperatorFunction } from 'rxjs';
 import type { Key } from '../../engine/key.js';
-import { checkChoice, checkObject, optionError } from '../../engine/options.js';
+import { checkChoice, checkObject } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
 import { CalendarGrid, type CalendarUnit } from '../../engine/windows/calendar-grid.js';
+import { checkZone } from '../../text/zone.js';
 import { defineFixedWindow, type WindowOptions } from './define-window.js';
 
 export interface CalendarWindowOptions<T, K extends Key, R, S = unknown> extends WindowOptions<T, K, R, S> {
@@ -44,7 +44,6 @@ export function calendarWindow<T, const K extends Key = null, R = T[], S = unkno
   const name = 'calendarWindow';
   checkObject(name, 'options', options);
   const unit = checkChoice(name, 'unit', options.unit, ['hour', 'day', 'week', 'month', 'quarter', 'year']);
-  const zone = typeof options.zone === 'string' ? Info.normalizeZone(options.zone) : undefined;
-  if (!zone?.isValid) throw optionError(name, 'zone', "an IANA time zone, such as 'America/New_York'", options.zone);
+  const zone = checkZone(name, options.zone);
   return defineFixedWindow<T, K, R>(name, options, { unit, zone: zone.name }, new CalendarGrid(unit, zone));
 }

@@ -9,7 +9,6 @@ import {
   plainDigits,
   standardNumber,
 } from '../parse-number.js';
-import { epochToMs } from '../parse-time.js';
 import type { Column, CsvSettings } from './settings.js';
 
 /** From a cell's text to its value. Throws where the cell is bad. */
@@ -52,7 +51,7 @@ function timeReader(decimal: DecimalMark | null, { parseTime, timeFormat, timeUn
   return (text) => {
     // Eight or fourteen digits may be a date, and more may be beyond the last time there is.
     const count = text.length > 8 && text.length < 14 && timeUnit === undefined ? plainDigits(text) : -1;
-    if (count >= 0) return epochToMs(count);
+    if (count >= 0) return count < 1e11 ? count * 1000 : count;
     if (text[4] === '-') return parseTime(text);
     const mark = decimal ?? (decimalMarkOf(text) === ',' ? ',' : '.');
     return parseTime(standardNumber(text, mark) ?? text);
