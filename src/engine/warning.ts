@@ -10,6 +10,7 @@ export type WarningCode =
   | 'table-incomplete'
   // Checkpoints
   | 'damaged-checkpoint'
+  | 'files-passed-over'
   | 'clean-up-failed'
   // Kafka
   | 'kafka-outage'

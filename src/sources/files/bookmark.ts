@@ -1,8 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { ParserState } from '../../text/parser.js';
-import type { FileBytes } from './file-bytes.js';
-
-const FINGERPRINT_BYTES = 1024;
+import { FINGERPRINT_BYTES, type FileBytes } from './file-bytes.js';
 
 /** Tells whether some bytes are the same as before, without keeping them. */
 export interface Fingerprint {

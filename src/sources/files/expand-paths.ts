@@ -3,10 +3,19 @@ import { readdir, stat } from 'node:fs/promises';
 import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { glob, isDynamicPattern } from 'tinyglobby';
+import { identityOf } from '../../disk/identity.js';
 import { optionError } from '../../engine/options.js';
+import { STANDARD_INPUT } from './pipe.js';
 
 /** A file, a folder, a glob, or a list of those. */
 export type Paths = string | URL | readonly (string | URL)[];
+
+export interface ListedFile {
+  readonly path: string;
+  readonly size: number;
+  /** Undefined for a pipe or a device, which can be read only once. */
+  readonly identity: string | undefined;
+}
 
 /** Checks a source's first argument when the source is called, and gives it as a list. */
 export function checkPaths(operator: string, paths: Paths): string[] {
@@ -24,10 +33,18 @@ export function checkPaths(operator: string, paths: Paths): string[] {
  * `part-10` in any locale. A folder includes its subfolders, but no name that starts with `.` or `_`, as markers and
  * unfinished files do. An entry that names no file is an error.
  */
-export async function expandPaths(operator: string, paths: readonly string[]): Promise<string[]> {
-  const files: string[][] = [];
-  for (const path of paths) files.push(await expand(operator, path));
-  return files.flat();
+export async function listFiles(operator: string, paths: readonly string[]): Promise<ListedFile[]> {
+  const files: ListedFile[] = [];
+  for (const entry of paths) {
+    for (const path of entry === STANDARD_INPUT ? [entry] : await expand(operator, entry)) {
+      const stats = await stat(path, { bigint: true }).catch((error) => {
+        // Windows has no such path.
+        if (path !== STANDARD_INPUT) throw fileError(operator, path, error);
+      });
+      files.push({ path, size: Number(stats?.size ?? 0), identity: stats?.isFile() ? identityOf(stats) : undefined });
+    }
+  }
+  return files;
 }
 
 async function expand(operator: string, path: string): Promise<string[]> {
@@ -48,7 +65,11 @@ async function expand(operator: string, path: string): Promise<string[]> {
 async function filesMatching(path: string): Promise<string[]> {
   let folder = dirname(path);
   while (!existsSync(folder) && dirname(folder) !== folder) folder = dirname(folder);
-  const names = await glob(relative(folder, path).replaceAll(sep, '/'), { cwd: folder, expandDirectories: false });
+  const pattern = relative(folder, path).replaceAll(sep, '/');
+  const options = { cwd: folder, expandDirectories: false };
+  let names = await glob(pattern.replace(/(?<!\\)[()]/g, '\\$&'), options);
+  // Round brackets are text, unless that finds nothing and they can be the shell's `@(a|b)` or `!(a)`.
+  if (names.length === 0 && /[@!+*?]\(|\|/.test(pattern)) names = await glob(pattern, options);
   return names.map((name) => join(folder, name));
 }
 
@@ -77,6 +98,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOTDIR: 'there is no such file',
   EACCES: 'permission is denied',
   EISDIR: 'it is a folder',
+  EMFILE: 'the process has too many files open; raise its limit, as with ulimit -n',
 };
 
 /** An error that names the source, the file and the cause, and keeps the system's `code`. */

@@ -16,7 +16,10 @@ import { type FromFileOptions, textSource } from './text-source.js';
  * cannot be decoded, or is longer than `maxLineLength`, is rejected as `corrupt`; a file that is missing, cut short or
  * not text fails the stream. Rejects further down the pipe get the file and line that their record came from.
  *
- * It keeps one batch of lines. From a checkpoint it resumes at the next line, unless the file has changed.
+ * With `time` and `maxDelay` the files are merged by time, so they may cover the same hours.
+ *
+ * It keeps one batch of lines for each open file. From a checkpoint it resumes at the next line, unless the file
+ * has changed.
  *
  * @example
  * ```ts

@@ -1,41 +1,128 @@
-import type { Stats } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
-import { basename, dirname, extname, join } from 'node:path';
+/*
+ * The older files of a log.
+ *
+ * Rotation changes a file's name, and compression its inode and often its time of change. Only its content stays. So
+ * the files that are behind the reader are remembered by how they start, and any other is still to be read.
+ */
+import { readdir } from 'node:fs/promises';
+import { basename, dirname, extname, join, resolve } from 'node:path';
+import { unlessMissing } from '../../disk/errors.js';
+import { identityOf, realFile, statIfThere } from '../../disk/identity.js';
+import { type Fingerprint, headOf } from './bookmark.js';
+import { FINGERPRINT_BYTES, FileBytes } from './file-bytes.js';
 
 /** What rotation adds to a name: a count or a date. */
 const STAMP = /^[._-]\d[\d._T:-]*$/;
 
-export interface RotatedFile {
+export interface LogFile {
   readonly path: string;
-  readonly stats: Stats;
+  readonly identity: string;
+  readonly modified: bigint;
+  readonly isEmpty: boolean;
 }
 
-/** The older files of `app.log` that lie beside it, oldest first: `app.log.2.gz`, `app.log-20240304`, `app.1.log`. */
-export async function rotatedFiles(path: string): Promise<RotatedFile[]> {
+export interface RotatedFile extends LogFile {
+  /** Its first bytes of content. There are none if they cannot be read. */
+  readonly start: Uint8Array;
+}
+
+/** The files of a log at one moment. */
+export interface LogFiles<R extends LogFile = RotatedFile> {
+  /** The one that has the log's own name. */
+  readonly live: LogFile | undefined;
+  /** Those that are not empty, oldest first. */
+  readonly rotated: readonly R[];
+}
+
+export async function logFileAt(path: string): Promise<LogFile | undefined> {
+  const stats = await statIfThere(path);
+  if (!stats?.isFile()) return undefined;
+  return { path, identity: identityOf(stats), modified: stats.mtimeNs, isEmpty: stats.size === 0n };
+}
+
+/** What lies beside `app.log` with a name such as `app.log.2.gz`, `app.log-20240304` or `app.1.log`. */
+async function rotatedPaths(path: string): Promise<string[]> {
   const name = basename(path);
   const extension = extname(name);
   const stem = name.slice(0, name.length - extension.length);
   const isBetween = (other: string, start: string, end: string): boolean =>
     other.startsWith(start) && other.endsWith(end) && STAMP.test(other.slice(start.length, other.length - end.length));
-
-  const files: RotatedFile[] = [];
-  for (const entry of await readdir(dirname(path))) {
-    const other = entry.replace(/\.gz$/, '');
-    if (!isBetween(other, name, '') && !isBetween(other, stem, extension)) continue;
-    const stats = await statIfThere(join(dirname(path), entry));
-    if (stats?.isFile()) files.push({ path: join(dirname(path), entry), stats });
-  }
-  // A higher count is an older file.
-  return files.sort((a, b) => a.stats.mtimeMs - b.stats.mtimeMs || (a.path < b.path ? 1 : -1));
-}
-
-export function statIfThere(path: string): Promise<Stats | undefined> {
-  return stat(path).catch((error: NodeJS.ErrnoException) => {
-    if (error.code === 'ENOENT') return undefined;
-    throw error;
+  const entries = new Set(await readdir(dirname(path)).catch(unlessMissing));
+  return [...entries].flatMap((entry) => {
+    const plain = entry.replace(/\.gz$/, '');
+    // While a file is being compressed, both are there.
+    if (plain !== entry && entries.has(plain)) return [];
+    return isBetween(plain, name, '') || isBetween(plain, stem, extension) ? join(dirname(path), entry) : [];
   });
 }
 
-export function isSameFile(a: Stats, b: Stats): boolean {
-  return a.ino === b.ino && a.dev === b.dev;
+/** It is the older files that are compressed, and at equal times a higher count is an older file. */
+function byAge(a: LogFile, b: LogFile): number {
+  const compressed = Number(b.path.endsWith('.gz')) - Number(a.path.endsWith('.gz'));
+  return compressed || Number(a.modified - b.modified) || b.path.length - a.path.length || (a.path < b.path ? 1 : -1);
+}
+
+export async function listLog(path: string): Promise<LogFiles<LogFile>> {
+  const live = await logFileAt(path);
+  const real = await realFile(path);
+  const rotated = new Map<string, LogFile>();
+  for (const name of real === resolve(path) ? [path] : [real, path]) {
+    for (const other of await rotatedPaths(name)) {
+      const file = await logFileAt(other);
+      if (file && !file.isEmpty && file.identity !== live?.identity) rotated.set(file.identity, file);
+    }
+  }
+  return { live, rotated: [...rotated.values()].sort(byAge) };
+}
+
+async function startOf(path: string): Promise<Uint8Array> {
+  let bytes: FileBytes | undefined;
+  try {
+    bytes = await FileBytes.ofLog(path);
+    return await bytes.slice(0, FINGERPRINT_BYTES);
+  } catch {
+    // An old file may be damaged or forbidden. That matters only if it is to be read, and is reported then.
+    return new Uint8Array(0);
+  } finally {
+    await bytes?.close();
+  }
+}
+
+const namesOf = ({ live, rotated }: LogFiles<LogFile>): string =>
+  [live, ...rotated].map((file) => `${file?.path} ${file?.identity}`).join('\n');
+
+/** Gives `use` the files of a log. If they were renamed before it was done, its work is undone and tried again. */
+export async function withLogFiles<R>(
+  path: string,
+  use: (files: LogFiles) => Promise<R>,
+  undo?: (result: R) => Promise<void> | undefined,
+): Promise<R> {
+  for (let before = await listLog(path); ; ) {
+    const rotated: RotatedFile[] = [];
+    for (const file of before.rotated) rotated.push({ ...file, start: await startOf(file.path) });
+    const [outcome] = await Promise.allSettled([use({ live: before.live, rotated })]);
+    const after = await listLog(path);
+    const isSteady = namesOf(after) === namesOf(before);
+    if (outcome.status === 'fulfilled') {
+      if (isSteady) return outcome.value;
+      await undo?.(outcome.value);
+    } else if (isSteady) throw outcome.reason;
+    before = after;
+  }
+}
+
+/** The files that are not among `past`. Each of those stands for one file: the oldest that starts as it does. */
+export function filesAfter(past: readonly Fingerprint[], rotated: readonly RotatedFile[]): RotatedFile[] {
+  const left = [...rotated];
+  // A short start may be common to several files, so it chooses last.
+  for (const { length, hash } of past.toSorted((a, b) => b.length - a.length)) {
+    const index = left.findIndex(({ start }) => headOf(start.subarray(0, length || undefined)).hash === hash);
+    if (index >= 0) left.splice(index, 1);
+  }
+  return left;
+}
+
+/** How the files start that are not among `ahead`. */
+export function pastOf(rotated: readonly RotatedFile[], ahead: readonly LogFile[] = []): Fingerprint[] {
+  return rotated.filter((file) => !ahead.includes(file)).map(({ start }) => headOf(start));
 }

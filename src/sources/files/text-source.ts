@@ -4,12 +4,23 @@ import { defineSource } from '../../runtime/define-source.js';
 import type { SourceOptions } from '../../runtime/source-spec.js';
 import type { ParserState, TextFormat } from '../../text/parser.js';
 import type { TextOptions } from '../../text/text-options.js';
-import { checkPaths, type Paths } from './expand-paths.js';
-import { TextFilesReader } from './text-files-reader.js';
+import type { Bookmark } from './bookmark.js';
+import { checkPaths, listFiles, type Paths } from './expand-paths.js';
+import { FileBytes } from './file-bytes.js';
+import { FilesReader } from './files-reader.js';
+import { FollowingReader } from './following-reader.js';
+import { mergeTimeOf } from './merge-time.js';
+import type { FileOpener } from './open-file.js';
+import { TextFile } from './text-file.js';
 
 export interface FromFileOptions<T> extends SourceOptions<T>, TextOptions {
   /** At the end of the last file, wait for more instead of completing, and go on across rotation and truncation. */
   readonly follow?: boolean;
+}
+
+export function textOpener<T, S extends ParserState>(format: TextFormat<T, S>): FileOpener<T, Bookmark<S>> {
+  return async ({ path, identity }, from, signal) =>
+    TextFile.open(await (identity ? FileBytes.ofFile(path) : FileBytes.ofPipe(path, signal)), format, from);
 }
 
 /** What the text sources share: all but how lines become records. */
@@ -27,6 +38,12 @@ export function textSource<T, S extends ParserState>(
     options,
     accepts,
     settings: format.stateDependsOn,
-    open: () => TextFilesReader.open(name, list, format, follow),
+    async open({ watermarks }) {
+      const files = await listFiles(name, list);
+      const reading = { name, open: textOpener(format), timeOf: mergeTimeOf(options, watermarks) };
+      if (!follow) return new FilesReader(files, reading);
+      if (files.at(-1)!.path === list.at(-1)) return FollowingReader.open(files, reading, format);
+      throw new Error(`${name}: follow needs the last path to name one file, but ${list.at(-1)} is a folder or a glob`);
+    },
   });
 }

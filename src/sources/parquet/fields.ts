@@ -4,7 +4,8 @@ import { RecordError } from '../../engine/reject.js';
 import { cellReader } from '../../text/csv/cell-reader.js';
 import { findNames } from '../../text/csv/match-layout.js';
 import type { Column, CsvSettings } from '../../text/csv/settings.js';
-import { converterOf, timeKindOf, utf8 } from './values.js';
+import { BadCell, isFlat } from './nesting.js';
+import { leafConverter, textConverter, timeKindOf, utf8 } from './values.js';
 
 /** Which columns to read, and as what. With neither `names` nor `format.columns`, all are read as they are. */
 export interface Selection {
@@ -18,17 +19,23 @@ export interface Selection {
 export interface Field {
   readonly name: string;
   /** Undefined where the file lacks a column that has a default. */
-  readonly column: string | undefined;
+  readonly column: SchemaTree | undefined;
   /** Takes null too. Throws where the cell is bad. */
   read(cell: unknown): unknown;
 }
 
 function naturalReader(node: SchemaTree, { format, hasZone }: Selection): Field['read'] {
-  if (hasZone && timeKindOf(node.element) === 'wallClock' && node.element.repetition_type !== 'REPEATED') {
+  if (!isFlat(node)) {
+    return (cell) => {
+      if (cell instanceof BadCell) throw cell.error;
+      return cell;
+    };
+  }
+  if (hasZone && timeKindOf(node.element) === 'wallClock') {
     return (ms) =>
       Number.isFinite(ms) ? format.parseTime(new Date(ms as number).toISOString().slice(0, -1)) : (ms ?? null);
   }
-  const convert = converterOf(node);
+  const convert = leafConverter(node.element);
   if (!convert) return (cell) => cell ?? null;
   return (cell) => (cell === undefined || cell === null ? null : convert(cell as never));
 }
@@ -49,8 +56,9 @@ function typedReader(column: Column, node: SchemaTree | undefined, selection: Se
   const isText = node?.element.type === 'BYTE_ARRAY';
   const fromText = cellReader(column, isText ? (format.decimal ?? null) : '.', format) ?? ((text: string) => text);
   const wantsText = type === 'string' || typeof type === 'function';
+  const toText = wantsText && node && isFlat(node) ? textConverter(node.element) : undefined;
   return (cell) => {
-    const value = natural(cell);
+    const value = toText && cell !== null ? toText(cell as never) : natural(cell);
     if (typeof value === 'string') return fromText(value);
     if (typeof value === 'number') {
       if (type === 'number' || (type === 'integer' && Number.isSafeInteger(value))) return value;
@@ -66,9 +74,12 @@ function typedReader(column: Column, node: SchemaTree | undefined, selection: Se
 export function fieldsOf(nodes: readonly SchemaTree[], selection: Selection): Field[] {
   const present = nodes.map(({ element }) => element.name);
   const { names, format } = selection;
+  if (!names && !format.columns) {
+    return nodes.map((node) => ({ name: node.element.name, column: node, read: naturalReader(node, selection) }));
+  }
   const wanted: readonly Column[] =
     format.columns ??
-    (names ?? present).map((field) => ({ field, names: [field], type: 'string', optional: false, default: undefined }));
+    names!.map((field) => ({ field, names: [field], type: 'string', optional: false, default: undefined }));
   const places = findNames(present, wanted);
   const missing = wanted.filter(({ optional }, at) => !optional && places[at]! < 0).map((one) => show(one.names[0]));
   if (missing.length > 0) {
@@ -79,6 +90,6 @@ export function fieldsOf(nodes: readonly SchemaTree[], selection: Selection): Fi
   return wanted.map((column, at) => {
     const node = nodes[places[at]!];
     const read = format.columns ? typedReader(column, node, selection) : naturalReader(node!, selection);
-    return { name: column.field, column: node?.element.name, read };
+    return { name: column.field, column: node, read };
   });
 }

@@ -4,9 +4,11 @@ import { defineSource } from '../../runtime/define-source.js';
 import type { SourceOptions } from '../../runtime/source-spec.js';
 import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
 import { CSV_OPTIONS, csvSettings } from '../../text/csv/settings.js';
-import { checkPaths, expandPaths, type Paths } from '../files/expand-paths.js';
+import { checkPaths, listFiles, type Paths } from '../files/expand-paths.js';
+import { mergeTimeOf } from '../files/merge-time.js';
 import type { Selection } from './fields.js';
-import { type ParquetPosition, ParquetReader } from './parquet-reader.js';
+import { ParquetReader } from './parquet-reader.js';
+import { ParquetRows } from './parquet-rows.js';
 
 export interface FromParquetOptions<T> extends SourceOptions<T> {
   /** The columns to read. All of them by default. */
@@ -42,7 +44,7 @@ function selectionOf(options: AnyFormat): Selection {
  * `fromCsv`, whose formats work here too: then a row that does not fit is rejected, with its number as `line`. A
  * missing column, and a file that is cut short or is not Parquet, are errors that name the file.
  *
- * It keeps the chosen columns of one row group. With checkpoints it resumes at the next row.
+ * It keeps one page of each chosen column. Files are found, merged by time and resumed as by `fromFile`.
  *
  * @example
  * ```ts
@@ -67,10 +69,15 @@ export function fromParquet<T = Record<string, unknown>>(paths: Paths, options?:
 export function fromParquet<T>(paths: Paths, options: AnyFormat & SourceOptions<T> = {}): Observable<T> {
   const list = checkPaths('fromParquet', paths);
   const selection = selectionOf(options);
-  return defineSource<T, ParquetPosition>({
+  return defineSource({
     name: 'fromParquet',
     options,
     accepts: selection.format.columns ? CSV_OPTIONS : ['columns', 'zone'],
-    open: async () => new ParquetReader<T>(await expandPaths('fromParquet', list), selection),
+    open: async ({ watermarks }) =>
+      new ParquetReader<T>(await listFiles('fromParquet', list), {
+        name: 'fromParquet',
+        open: ({ path }, from) => ParquetRows.open(path, selection, from),
+        timeOf: mergeTimeOf(options, watermarks),
+      }),
   });
 }

@@ -1,15 +1,18 @@
 import { type FileHandle, open } from 'node:fs/promises';
-import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import type { AsyncBuffer, Compressors, ParquetScan, SchemaTree } from 'hyparquet';
+import type { AsyncBuffer, FileMetaData, SchemaTree } from 'hyparquet';
 import { binaryKind, SIGNATURE_LENGTH } from '../../text/file-kind.js';
-import { checkPages } from './check-pages.js';
-import { PARSERS, withoutLossyAnnotation } from './values.js';
+import { ColumnChunk } from './column-chunk.js';
+import { type Decoders, loadDecoders } from './decoders.js';
+import { type Leaf, leavesOf, nest } from './nesting.js';
 
-/** The cells of some columns, for the rows from `start` up to `end`. */
+/** Gives the cells of one top-level column for the next rows of a row group. */
+export type ColumnReader = (rows: number) => Promise<ArrayLike<unknown>>;
+
+/** The rows from `start` up to `end`, with a reader for each column that was asked for. */
 export interface RowGroup {
   readonly start: number;
   readonly end: number;
-  readonly columns: readonly (ArrayLike<unknown> | undefined)[];
+  readonly columns: readonly (ColumnReader | undefined)[];
 }
 
 function bufferOver(handle: FileHandle, size: number): AsyncBuffer {
@@ -23,15 +26,7 @@ function bufferOver(handle: FileHandle, size: number): AsyncBuffer {
     }
     return bytes.buffer;
   };
-  return {
-    byteLength: size,
-    slice(start, end = size) {
-      const bytes = read(start, end);
-      // hyparquet reads ahead, and forgets those reads if it fails first.
-      bytes.catch(() => {});
-      return bytes;
-    },
-  };
+  return { byteLength: size, slice: (start, end = size) => read(start, end) };
 }
 
 async function checkMarks(file: AsyncBuffer): Promise<void> {
@@ -61,94 +56,81 @@ async function decoding<T>(part: string, action: () => Promise<T>): Promise<T> {
   }
 }
 
-async function loadCodecs(): Promise<Compressors> {
-  const { compressors } = await import('hyparquet-compressors');
-  const native = (decompress: typeof gunzipSync) => (page: Uint8Array, length: number) =>
-    new Uint8Array(decompress(page, { maxOutputLength: Math.max(length, 1) }));
-  return { ...compressors, GZIP: native(gunzipSync), BROTLI: native(brotliDecompressSync) };
-}
-
-/** An open Parquet file, read a row group at a time. */
+/** An open Parquet file: its columns, and the way to their cells. */
 export class ParquetFile {
+  /** The top-level columns. */
+  readonly columns: readonly SchemaTree[];
+  /** The leaves of each column, and where the first is among the chunks of a row group. */
+  private readonly layout = new Map<SchemaTree, { readonly first: number; readonly leaves: readonly Leaf[] }>();
+  /** The row at which each row group ends. */
+  private readonly ends: number[] = [];
+
   private constructor(
     private readonly handle: FileHandle,
-    private readonly bytes: AsyncBuffer,
-    private readonly compressors: Compressors,
-    private readonly scan: ParquetScan,
-    /** The top-level columns. */
-    readonly columns: readonly SchemaTree[],
-  ) {}
+    readonly bytes: AsyncBuffer,
+    private readonly decoders: Decoders,
+    private readonly metadata: FileMetaData,
+  ) {
+    this.columns = decoders.parquetSchema(metadata).children;
+    let first = 0;
+    for (const column of this.columns) {
+      const leaves = leavesOf(column);
+      this.layout.set(column, { first, leaves });
+      first += leaves.length;
+    }
+    for (const { num_rows } of metadata.row_groups) {
+      if (!(num_rows >= 0)) throw new Error('a row group has no count of rows');
+      this.ends.push(this.rows + Number(num_rows));
+    }
+    // Early versions of parquet-rs left the file's own count at zero.
+    if (![0, this.rows].includes(Number(metadata.num_rows))) throw new Error('the counts of rows differ');
+  }
 
   static async open(path: string): Promise<ParquetFile> {
-    const { parquetMetadataAsync, parquetScan, parquetSchema } = await import('hyparquet');
-    const compressors = await loadCodecs();
+    const decoders = await loadDecoders();
     const handle = await open(path, 'r');
     try {
-      const file = bufferOver(handle, (await handle.stat()).size);
-      await checkMarks(file);
-      return await decoding('its footer', async () => {
-        const stored = await parquetMetadataAsync(file);
-        const metadata = { ...stored, schema: stored.schema.map(withoutLossyAnnotation) };
-        const options = { file, metadata, compressors, parsers: PARSERS, utf8: false, useOffsetIndex: false };
-        const scan = await parquetScan(options);
-        if ((scan.ranges.at(-1)?.rowEnd ?? 0) !== Number(stored.num_rows)) throw new Error('the counts of rows differ');
-        return new ParquetFile(handle, file, compressors, scan, parquetSchema(stored).children);
-      });
+      const bytes = bufferOver(handle, (await handle.stat()).size);
+      await checkMarks(bytes);
+      return await decoding(
+        'its footer',
+        async () => new ParquetFile(handle, bytes, decoders, await decoders.parquetMetadataAsync(bytes)),
+      );
     } catch (error) {
       await handle.close();
       throw error;
     }
   }
 
-  get size(): number {
-    return this.bytes.byteLength;
-  }
-
   get rows(): number {
-    return Number(this.scan.metadata.num_rows);
+    return this.ends.at(-1) ?? 0;
   }
 
-  /** Decodes the named columns of the row group that holds `row`. */
-  async groupAt(row: number, names: readonly (string | undefined)[]): Promise<RowGroup> {
-    const { rowStart, rowEnd } = this.scan.ranges.find((range) => row < range.rowEnd)!;
-    const columns: (ArrayLike<unknown> | undefined)[] = [];
-    // One after another, so that the event loop has a turn between them.
-    for (const column of names) {
-      if (column === undefined) {
-        columns.push(undefined);
-        continue;
-      }
-      const cells = await decoding(
-        `column ${JSON.stringify(column)} of rows ${rowStart + 1} to ${rowEnd}`,
-        async () => {
-          await this.check(column, rowStart);
-          const decoded = await this.scan.readColumn({ column, rowStart, rowEnd });
-          if (decoded.length !== rowEnd - rowStart) throw new Error(`it has ${decoded.length} cells`);
-          return decoded;
-        },
-      );
-      columns.push(cells);
-    }
-    return { start: rowStart, end: rowEnd, columns };
+  /** The row group that holds `row`, to be read from its start. */
+  groupAt(row: number, columns: readonly (SchemaTree | undefined)[]): RowGroup {
+    const group = this.ends.findIndex((end) => row < end);
+    const start = this.ends[group - 1] ?? 0;
+    const end = this.ends[group]!;
+    return { start, end, columns: columns.map((column) => column && this.readerOf(column, group, start, end)) };
   }
 
   close(): Promise<void> {
     return this.handle.close();
   }
 
-  /** Checks the pages of a column, and of all that are nested in it, in the row group that starts at `rowStart`. */
-  private async check(column: string, rowStart: number): Promise<void> {
-    const { row_groups, schema } = this.scan.metadata;
-    let end = 0;
-    const group = row_groups.find(({ num_rows }) => {
-      end += Number(num_rows);
-      return end > rowStart;
-    })!;
-    for (const { meta_data: chunk } of group.columns) {
-      if (chunk?.path_in_schema[0] !== column) continue;
-      const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
-      const pages = await this.bytes.slice(start, start + Number(chunk.total_compressed_size));
-      await checkPages(pages, chunk, schema, this.compressors);
-    }
+  private readerOf(column: SchemaTree, group: number, start: number, end: number): ColumnReader {
+    const { first, leaves } = this.layout.get(column)!;
+    const stored = this.metadata.row_groups[group]!.columns;
+    let chunks: ColumnChunk[] | undefined;
+    let left = end - start;
+    return (rows) =>
+      decoding(`column ${JSON.stringify(column.element.name)} of rows ${start + 1} to ${end}`, async () => {
+        chunks ??= leaves.map((leaf, at) => new ColumnChunk(this.bytes, this.decoders, leaf, stored[first + at]));
+        const parts = [];
+        for (const chunk of chunks) parts.push(await chunk.read(rows));
+        left -= rows;
+        if (left === 0 && !chunks.every(({ isAtEnd }) => isAtEnd)) throw new Error('it has more cells than rows');
+        return nest(column, parts, rows, this.decoders);
+      });
   }
 }

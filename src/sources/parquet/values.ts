@@ -4,7 +4,7 @@
  * hyparquet rounds decimals and the integers in JSON, and refuses intervals. So it is shown a schema without those
  * annotations, and what it gives for them is converted here, by the true schema.
  */
-import type { ParquetParsers, SchemaElement, SchemaTree } from 'hyparquet';
+import type { ParquetParsers, SchemaElement } from 'hyparquet';
 import { parseJsonText } from '../../text/parse-json.js';
 
 /** Never called with null. Throws where a cell is bad. */
@@ -33,7 +33,8 @@ export const PARSERS: Partial<ParquetParsers> = {
   stringFromBytes: (bytes) => bytes && utf8(bytes),
 };
 
-const annotationOf = (element: SchemaElement): string => element.converted_type ?? element.logical_type?.type ?? '';
+export const annotationOf = (element: SchemaElement): string =>
+  element.converted_type ?? element.logical_type?.type ?? '';
 
 /** The element as hyparquet is to see it. */
 export function withoutLossyAnnotation(element: SchemaElement): SchemaElement {
@@ -53,24 +54,34 @@ function exactInteger(value: bigint): number | bigint {
   return Number.isSafeInteger(number) ? number : value;
 }
 
-function decimal(raw: number | bigint | Uint8Array, scale: number): number | bigint | string {
-  const unscaled =
-    raw instanceof Uint8Array
-      ? BigInt.asIntN(raw.length * 8, BigInt(`0x0${Buffer.from(raw).toString('hex')}`))
-      : BigInt(raw);
-  const number = scale === 0 ? Number(unscaled) : Number(`${unscaled}e-${scale}`);
-  if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return number;
-  const unit = 10n ** BigInt(scale);
-  if (unscaled % unit === 0n) return unscaled / unit;
-  const digits = String(unscaled);
+const scaleOf = ({ logical_type, scale = 0 }: SchemaElement): number =>
+  logical_type?.type === 'DECIMAL' ? logical_type.scale : scale;
+
+function unscaledOf(raw: number | bigint | Uint8Array): bigint {
+  if (!(raw instanceof Uint8Array)) return BigInt(raw);
+  return BigInt.asIntN(raw.length * 8, BigInt(`0x0${Buffer.from(raw).toString('hex')}`));
+}
+
+function decimalText(unscaled: bigint, scale: number): string {
+  if (scale === 0) return String(unscaled);
+  if (unscaled < 0n) return `-${decimalText(-unscaled, scale)}`;
+  const digits = String(unscaled).padStart(scale + 1, '0');
   return `${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
-function leafConverter(element: SchemaElement): Convert | undefined {
+function decimal(unscaled: bigint, scale: number): number | bigint | string {
+  const number = scale === 0 ? Number(unscaled) : Number(`${unscaled}e-${scale}`);
+  if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return number;
+  const unit = 10n ** BigInt(scale);
+  return unscaled % unit === 0n ? unscaled / unit : decimalText(unscaled, scale);
+}
+
+/** How to convert the cells of a column without children, or undefined if they are right as they are. */
+export function leafConverter(element: SchemaElement): Convert | undefined {
   const annotation = annotationOf(element);
   if (annotation === 'DECIMAL') {
-    const scale = element.logical_type?.type === 'DECIMAL' ? element.logical_type.scale : (element.scale ?? 0);
-    return (raw) => decimal(raw, scale);
+    const scale = scaleOf(element);
+    return (raw) => decimal(unscaledOf(raw), scale);
   }
   if (annotation === 'JSON') return (bytes) => parseJsonText(utf8(bytes));
   if (annotation === 'ENUM') return utf8;
@@ -83,36 +94,13 @@ function leafConverter(element: SchemaElement): Convert | undefined {
     : undefined;
 }
 
-/** Applies `convert` inside lists of any depth, and gives null for all that is missing. */
-function throughLists(convert: Convert | undefined): (value: unknown) => unknown {
-  const apply = (value: unknown): unknown => {
-    if (value === undefined || value === null) return null;
-    if (Array.isArray(value)) return value.map(apply);
-    return convert ? convert(value as never) : value;
+/** How to write the cells that lose something as numbers: a decimal with all its digits, and a date as its day. */
+export function textConverter(element: SchemaElement): ((cell: never) => string) | undefined {
+  if (annotationOf(element) === 'DECIMAL') return (raw) => decimalText(unscaledOf(raw), scaleOf(element));
+  if (annotationOf(element) !== 'DATE') return undefined;
+  const toMs = leafConverter(element);
+  return (cell) => {
+    const ms = (toMs ? toMs(cell) : cell) as number;
+    return Number.isFinite(ms) ? new Date(ms).toISOString().split('T')[0]! : String(ms);
   };
-  return apply;
-}
-
-function mapFields(converterFor: (name: string) => ((value: unknown) => unknown) | undefined): Convert {
-  return (fields: Record<string, unknown>) =>
-    Object.fromEntries(
-      Object.entries(fields).map(([name, value]) => [name, (converterFor(name) ?? ((same) => same))(value)]),
-    );
-}
-
-/** How to convert the cells of a column, or undefined if they are right as they are. */
-export function converterOf({ element, children }: SchemaTree): Convert | undefined {
-  const [first] = children;
-  if (!first)
-    return element.repetition_type === 'REPEATED' ? throughLists(leafConverter(element)) : leafConverter(element);
-  if (element.logical_type?.type === 'VARIANT') return undefined;
-  if (element.converted_type === 'LIST' && first.children.length <= 1) {
-    return throughLists(converterOf(first.children[0] ?? first));
-  }
-  if (element.converted_type === 'MAP' && first.children[1]) {
-    const convert = throughLists(converterOf(first.children[1]));
-    return throughLists(mapFields(() => convert));
-  }
-  const converters = new Map(children.map((child) => [child.element.name, throughLists(converterOf(child))]));
-  return throughLists(mapFields((name) => converters.get(name)));
 }

@@ -232,7 +232,7 @@ describe('fromParquet', () => {
       copyFileSync(await written('FROM range(5000)'), at('in', 'f'));
       await readSome(at('in'), store);
       copyFileSync(await written('FROM range(6000)'), at('in', 'f'));
-      await expect(readSome(at('in'), store)).rejects.toThrow('it has changed since the checkpoint');
+      await expect(readSome(at('in'), store)).rejects.toThrow('has changed after the checkpoint');
     });
   });
 

@@ -5,7 +5,9 @@ import { lastValueFrom, tap, toArray } from 'rxjs';
 import { pipeline } from 'rxjs-event-time';
 import { fromCsv } from 'rxjs-event-time/node';
 import { describe, expect, it } from 'vitest';
-import { TextFilesReader } from '../../../src/sources/files/text-files-reader.js';
+import { listFiles } from '../../../src/sources/files/expand-paths.js';
+import { FilesReader } from '../../../src/sources/files/files-reader.js';
+import { textOpener } from '../../../src/sources/files/text-source.js';
 import { csvFormat, jsonLinesFormat, lineFormat } from '../../../src/text/formats.js';
 import { memoryStore } from '../../support/memory-store.js';
 import { range } from '../../support/probes.js';
@@ -16,7 +18,7 @@ const LINES = lineFormat('test', {});
 
 /** Up to `most` batches from `position` on, as text, and the position after them. */
 async function pull(path: string, format, position, most = Infinity) {
-  const reader = await TextFilesReader.open('test', [path], format, false);
+  const reader = new FilesReader(await listFiles('test', [path]), { name: 'test', open: textOpener(format) });
   const values: string[] = [];
   const rejects: string[] = [];
   try {
