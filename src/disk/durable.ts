@@ -1,6 +1,24 @@
-import { type FileHandle, mkdir, open } from 'node:fs/promises';
+import { type FileHandle, mkdir, open, rename } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode } from './errors.js';
+
+const IN_USE = ['EPERM', 'EACCES', 'EBUSY'];
+/** The pauses double up to this, which comes to about ten seconds in all. */
+const LONGEST_PAUSE_MS = 5120;
+
+/** Renames a file over another. Windows refuses while any program has either open, as a virus scanner does for a moment. */
+export async function replaceFile(from: string, to: string): Promise<void> {
+  for (let pauseMs = 10; ; pauseMs *= 2) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      const mayPass = process.platform === 'win32' && IN_USE.includes(errorCode(error) ?? '');
+      if (!mayPass || pauseMs > LONGEST_PAUSE_MS) throw error;
+      await sleep(pauseMs);
+    }
+  }
+}
 
 /** Makes the names in a folder survive a power cut, on systems that can. Syncing a file covers only its content. */
 export async function syncFolder(folder: string): Promise<void> {

@@ -8,6 +8,12 @@ export function statIfThere(path: string): Promise<BigIntStats | undefined> {
   return stat(path, { bigint: true }).catch(unlessMissing);
 }
 
+/** Whether a path is a pipe, a socket or a device. */
+export async function isSpecial(path: string): Promise<boolean> {
+  const found = await statIfThere(path);
+  return found !== undefined && !found.isFile() && !found.isDirectory();
+}
+
 /** The same for every name of one file. A file that is deleted may leave it to a new one. */
 export function identityOf({ dev, ino }: BigIntStats): string {
   return `${dev}:${ino}`;

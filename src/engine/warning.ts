@@ -10,8 +10,10 @@ export type WarningCode =
   | 'table-incomplete'
   // Checkpoints
   | 'damaged-checkpoint'
-  | 'files-passed-over'
   | 'clean-up-failed'
+  // Files
+  | 'files-passed-over'
+  | 'owner-changed'
   // Kafka
   | 'kafka-outage'
   | 'silent-partition'

@@ -1,6 +1,6 @@
-import { readdir, readFile, rename, rm } from 'node:fs/promises';
+import { readdir, readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { makeFolder, syncFolder, withFile } from '../disk/durable.js';
+import { makeFolder, replaceFile, syncFolder, withFile } from '../disk/durable.js';
 import { diskError, unlessMissing } from '../disk/errors.js';
 import { checkInteger, optionError } from '../engine/options.js';
 import type { CheckpointStore } from '../runtime/checkpoints/store.js';
@@ -57,7 +57,7 @@ class FileCheckpoints implements CheckpointStore {
           await file.writeFile(bytes);
           await file.sync();
         });
-        await rename(temporary, path);
+        await replaceFile(temporary, path);
       } catch (error) {
         await rm(temporary, { force: true });
         throw error;

@@ -1,15 +1,28 @@
-import { type FileHandle, open } from 'node:fs/promises';
+import type { FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { makeFolder, syncFolder, withFile } from '../../disk/durable.js';
 import { unlessMissing } from '../../disk/errors.js';
-import { isStream, type Output, type OutputState, sizeOf, writing } from './output.js';
+import { type Output, type OutputState, sizeOf, writing } from './output.js';
+import { isStream, openStream, type Stream } from './streams.js';
+
+/** In one call to the system, which lets nothing come between the bytes, though another run adds to the file too. */
+async function appendWhole(file: FileHandle, bytes: Uint8Array): Promise<void> {
+  const { bytesWritten } = await file.write(bytes);
+  if (bytesWritten === bytes.length) return;
+  const { size } = await file.stat();
+  await file.writeFile(bytes.subarray(bytesWritten)).catch(async (error) => {
+    // Half a line would spoil the first one that a later run adds.
+    await file.truncate(size - bytesWritten).catch(() => {});
+    throw error;
+  });
+}
 
 /** Adds to the end of each file at once. This is how streams are written, and `append` without checkpoints. */
 export class DirectOutput implements Output {
   readonly isDirect = true;
   private readonly unsynced = new Set<string>();
   /** A pipe stays open, since its reader takes a close for the end. */
-  private stream: { readonly path: string; readonly file: FileHandle; length: number } | undefined = undefined;
+  private stream: { readonly path: string; readonly file: Stream; length: number } | undefined = undefined;
 
   constructor(private readonly operator: string) {}
 
@@ -22,21 +35,14 @@ export class DirectOutput implements Output {
 
   append(path: string, bytes: Uint8Array): Promise<void> {
     return writing(this.operator, path, async () => {
-      if (!this.stream && (await isStream(path))) this.stream = { path, file: await open(path, 'a'), length: 0 };
+      if (!this.stream && (await isStream(path))) this.stream = { path, file: await openStream(path), length: 0 };
       if (this.stream?.path === path) {
         this.stream.length += bytes.length;
-        return this.stream.file.writeFile(bytes);
+        return this.stream.file.write(bytes);
       }
       await makeFolder(dirname(path));
       this.unsynced.add(path);
-      await withFile(path, 'a', async (file) => {
-        const { size } = await file.stat();
-        await file.writeFile(bytes).catch(async (error) => {
-          // Half a line would spoil the first one that a later run adds.
-          await file.truncate(size).catch(() => {});
-          throw error;
-        });
-      });
+      await withFile(path, 'a', (file) => appendWhole(file, bytes));
     });
   }
 

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { OperatorFunction } from 'rxjs';
@@ -34,24 +35,38 @@ interface Line {
 /** A line sink in a checkpoint. A stored format. */
 interface SavedLines<F> extends OutputState {
   readonly format: F | undefined;
+  /** Lines have gone into each file of `lengths`, so a restart need not inspect them. 0.1.0 did not say. */
+  readonly hasWritten?: boolean;
 }
 
 /** Text is written when this much waits for one file, or for all together. */
 const FILE_CHARS = 1 << 20;
 const TOTAL_CHARS = 8 << 20;
 
+/** The last write of this process to each file that is being written. */
+const turns = /* @__PURE__ */ new Map<string, Promise<void>>();
+
+/** Two runs that append to one file take turns, so that the second sees the header of the first. */
+function inTurn(file: string, write: () => Promise<void>): Promise<void> {
+  const turn = (turns.get(file) ?? Promise.resolve()).then(write, write);
+  turns.set(file, turn);
+  return turn.finally(() => turns.get(file) === turn && turns.delete(file));
+}
+
 /** Gathers lines for each file, and writes them in large blocks. Each block of a gzip file is a member of its own. */
 class LineWriter<T, F> implements SinkWriter<T, Line, SavedLines<F>> {
   private output: Output | undefined = undefined;
   private readonly waiting = new Map<string, string>();
   private waitingChars = 0;
-  private readonly inspected = new Set<string>();
+  private readonly inspected: Set<string>;
 
   constructor(
     private readonly settings: FileSettings<T>,
     private readonly format: LineFormat<T, F>,
-    private readonly run: { append: boolean; checkpointed: boolean; state: OutputState | undefined },
-  ) {}
+    private readonly run: { append: boolean; checkpointed: boolean; state: SavedLines<F> | undefined },
+  ) {
+    this.inspected = new Set(run.state?.hasWritten ? run.state.lengths.keys() : []);
+  }
 
   encode(value: T): Line {
     const path = this.settings.destination.pathOf(value);
@@ -79,7 +94,8 @@ class LineWriter<T, F> implements SinkWriter<T, Line, SavedLines<F>> {
 
   async prepare(): Promise<SavedLines<F>> {
     await this.flushAll();
-    return { ...(await this.output!.prepare()), format: this.format.snapshot?.() };
+    const state = await this.output!.prepare();
+    return { ...state, format: this.format.snapshot?.(), hasWritten: this.inspected.size > 0 };
   }
 
   commit(): Promise<void> {
@@ -115,8 +131,10 @@ class LineWriter<T, F> implements SinkWriter<T, Line, SavedLines<F>> {
   private async flush(path: string, text: string): Promise<void> {
     this.waiting.delete(path);
     this.waitingChars -= text.length;
-    const bytes = Buffer.from((await this.lead(path)) + text);
-    await this.output!.append(path, this.settings.isGzip(path) ? await promisify(gzip)(bytes) : bytes);
+    await inTurn(resolve(path), async () => {
+      const bytes = Buffer.from((await this.lead(path)) + text);
+      await this.output!.append(path, this.settings.isGzip(path) ? await promisify(gzip)(bytes) : bytes);
+    });
   }
 
   /** What must come before the next lines of a file: the header of a new one, or a line break that an old one lacks. */
@@ -125,9 +143,10 @@ class LineWriter<T, F> implements SinkWriter<T, Line, SavedLines<F>> {
     const header = this.format.headerOf?.(path);
     const isFirst = !this.inspected.has(path);
     this.inspected.add(path);
-    if ((await this.output!.lengthOf(path)) === 0) return header === undefined ? '' : `${header}\n`;
-    if (!this.run.append || !isFirst) return '';
-    return writing(operator, path, () => checkOldContent(path, isGzip(path), header));
+    const start = header === undefined ? '' : `${header}\n`;
+    if ((await this.output!.lengthOf(path)) === 0) return start;
+    if (!isFirst) return '';
+    return (await writing(operator, path, () => checkOldContent(path, isGzip(path), header))) ?? start;
   }
 }
 

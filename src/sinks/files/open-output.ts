@@ -1,6 +1,7 @@
 import { DirectOutput } from './direct-output.js';
-import { isStream, type Output, type OutputState, writing } from './output.js';
+import { type Output, type OutputState, writing } from './output.js';
 import { StagedOutput } from './staged-output.js';
+import { isStream } from './streams.js';
 
 export interface OutputRun {
   readonly operator: string;

@@ -28,7 +28,7 @@ export function fileSettings<T>(operator: string, path: SinkPath<T>, options: Fi
   if (gzip !== undefined) checkBoolean(operator, 'gzip', gzip);
   return {
     operator,
-    destination: destinationOf(operator, path, dir),
-    isGzip: (file) => gzip ?? /\.gz$/i.test(file),
+    destination: destinationOf(operator, path, dir, gzip === false),
+    isGzip: (file) => gzip ?? /\.gz(?:ip)?$/i.test(file),
   };
 }

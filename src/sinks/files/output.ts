@@ -45,10 +45,3 @@ export async function writing<T>(operator: string, path: string, action: () => P
 export async function sizeOf(path: string): Promise<number> {
   return (await stat(path).catch(unlessMissing))?.size ?? 0;
 }
-
-/** Whether the path is a device, a pipe or a standard stream, which can be written to but must never be replaced. */
-export async function isStream(path: string): Promise<boolean> {
-  if (/^\/dev\/(stdout|stderr|fd\/\d+)$/.test(path)) return true;
-  const found = await stat(path).catch(unlessMissing);
-  return found !== undefined && !found.isFile() && !found.isDirectory();
-}

@@ -8,12 +8,13 @@
  * - No file stays open between calls, so their number has no limit.
  */
 import { createReadStream } from 'node:fs';
-import { rename, rm, stat, truncate } from 'node:fs/promises';
+import { rm, stat, truncate } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { syncFolder, withFile, writeAt } from '../../disk/durable.js';
+import { replaceFile, syncFolder, withFile, writeAt } from '../../disk/durable.js';
 import { errorCode, unlessMissing } from '../../disk/errors.js';
+import { realFile } from '../../disk/identity.js';
 import { type Output, type OutputState, type Piece, sizeOf, writing } from './output.js';
-import { realFile, StagingArea } from './staging-area.js';
+import { StagingArea } from './staging-area.js';
 
 /** How many files are synced or published at once. */
 const CONCURRENCY = 8;
@@ -43,7 +44,7 @@ function explainMissing(error: unknown): never {
 }
 
 async function publish({ piece, file, staged }: Placed): Promise<void> {
-  if (piece.offset === 0) return rename(staged, file).catch(explainMissing);
+  if (piece.offset === 0) return replaceFile(staged, file).catch(explainMissing);
   const size = await sizeOf(file);
   if (size < piece.offset) throw lostError(size, piece.offset);
   await withFile(file, 'r+', async (target) => {
@@ -65,7 +66,7 @@ async function publish({ piece, file, staged }: Placed): Promise<void> {
 
 export class StagedOutput implements Output {
   readonly isDirect = false;
-  private readonly staging = new StagingArea();
+  private readonly staging: StagingArea;
   private readonly lengths = new Map<string, number>();
   private readonly growing = new Map<string, Placed>();
   private prepared: Placed[] = [];
@@ -75,7 +76,9 @@ export class StagedOutput implements Output {
     private readonly operator: string,
     private readonly keepsOldContent: boolean,
     private readonly isCheckpointed: boolean,
-  ) {}
+  ) {
+    this.staging = new StagingArea(operator);
+  }
 
   /** Finishes the checkpoint's commit, and takes back what a later checkpoint added that is now lost. */
   async restore({ lengths, pieces }: OutputState): Promise<void> {
@@ -87,7 +90,7 @@ export class StagedOutput implements Output {
         else if (size !== undefined) throw new Error(`${piece.staged}, which holds a part of it, is damaged`);
       });
     }
-    await this.commit();
+    await this.publishAll(publish);
     for (const [path, length] of lengths) {
       this.lengths.set(path, length);
       await writing(this.operator, path, async () => {
@@ -119,7 +122,8 @@ export class StagedOutput implements Output {
       let growing = this.growing.get(path);
       if (!growing) {
         const file = await realFile(path);
-        growing = placed({ path, staged: await this.staging.create(file, this.round), offset, length: 0 }, file);
+        const staged = await this.staging.create(file, this.round, offset === 0);
+        growing = placed({ path, staged, offset, length: 0 }, file);
         this.growing.set(path, growing);
       }
       const { piece, staged } = growing;
@@ -139,13 +143,16 @@ export class StagedOutput implements Output {
     return { lengths: new Map(this.lengths), pieces: this.prepared.map(({ piece }) => piece) };
   }
 
-  async commit(): Promise<void> {
-    const pieces = this.prepared;
-    // Two pieces of one file, left by two prepares, must go in order.
-    const isOrdered = new Set(pieces.map(({ file }) => file)).size < pieces.length;
-    await this.forEach(pieces, publish, isOrdered ? 1 : CONCURRENCY);
-    await this.syncFolders(pieces.filter(({ piece }) => piece.offset === 0));
-    this.prepared = [];
+  commit(): Promise<void> {
+    return this.publishAll(async (found) => {
+      const { offset } = found.piece;
+      if ((offset > 0 || this.keepsOldContent) && (await sizeOf(found.file)) > offset) {
+        throw new Error(
+          'something else has added to it, which a restart will cut off; give each run a file of its own',
+        );
+      }
+      await publish(found);
+    });
   }
 
   async close(): Promise<void> {
@@ -153,6 +160,15 @@ export class StagedOutput implements Output {
     this.growing.clear();
     this.prepared = [];
     for (const { staged } of unwanted) await rm(staged, { force: true });
+  }
+
+  private async publishAll(action: typeof publish): Promise<void> {
+    const pieces = this.prepared;
+    // Two pieces of one file, left by two prepares, must go in order.
+    const isOrdered = new Set(pieces.map(({ file }) => file)).size < pieces.length;
+    await this.forEach(pieces, action, isOrdered ? 1 : CONCURRENCY);
+    await this.syncFolders(pieces.filter(({ piece }) => piece.offset === 0));
+    this.prepared = [];
   }
 
   private syncFolders(pieces: readonly Placed[]): Promise<void> {

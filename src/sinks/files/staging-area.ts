@@ -1,20 +1,26 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { access, constants, readdir, realpath, rm, stat } from 'node:fs/promises';
-import { basename, dirname, join, resolve } from 'node:path';
+import type { Stats } from 'node:fs';
+import { access, constants, type FileHandle, readdir, rm, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import { makeFolder, withFile } from '../../disk/durable.js';
 import { errorCode, unlessMissing } from '../../disk/errors.js';
+import { warn } from '../../engine/warning.js';
 
 const STAGED_NAME = /^\.(.+)\.[0-9a-f]{12}-\d+\.tmp$/;
 const MAX_STEM_BYTES = 200;
 
-/** The file that a path leads to. A link is followed, so that it is still there when its file is replaced. */
-export async function realFile(path: string): Promise<string> {
-  return (await realpath(path).catch(unlessMissing)) ?? resolve(path);
-}
-
 function stemOf(file: string): string {
   const name = basename(file);
   return Buffer.byteLength(name) > MAX_STEM_BYTES ? createHash('sha256').update(name).digest('hex') : name;
+}
+
+/** Gives a new file the owner, group and permissions of an old one. False if the owner or the group could not be kept. */
+async function inherit(staged: FileHandle, { uid, gid, mode }: Stats): Promise<boolean> {
+  // Only root can give a file away, but anyone can choose among their own groups. Some file systems have neither.
+  await staged.chown(uid, gid).catch(() => staged.chown(-1, gid).catch(() => {}));
+  await staged.chmod(mode & 0o777).catch(() => {});
+  const now = await staged.stat();
+  return now.uid === uid && now.gid === gid;
 }
 
 /** Makes the hidden files, `.name.run-round.tmp`, in which output waits beside its file. */
@@ -22,6 +28,9 @@ export class StagingArea {
   private readonly run = randomBytes(6).toString('hex');
   /** What other runs left in each folder, by stem. A folder is listed once, however many files go into it. */
   private readonly leftovers = new Map<string, Map<string, string[]>>();
+  private hasWarned = false;
+
+  constructor(private readonly operator: string) {}
 
   /** Sees that `file` can be written, and removes what killed runs left for it. */
   async claim(file: string): Promise<void> {
@@ -36,21 +45,29 @@ export class StagingArea {
     left.delete(stemOf(file));
   }
 
-  /** Makes an empty staged file with the permissions of the one that it stands for, and gives its name. */
-  async create(file: string, round: number): Promise<string> {
+  /** Makes an empty staged file with the owner and permissions of the one that it stands for, and gives its name. */
+  async create(file: string, round: number, willReplace: boolean): Promise<string> {
     await this.claim(file);
     const name = `.${stemOf(file)}.${this.run}-${round}.tmp`;
-    const mode = (await stat(file).catch(unlessMissing))?.mode;
+    const old = await stat(file).catch(unlessMissing);
     try {
       await withFile(join(dirname(file), name), 'wx', async (staged) => {
-        // Some file systems have no permissions to keep.
-        if (mode !== undefined) await staged.chmod(mode & 0o777).catch(() => {});
+        if (old && !(await inherit(staged, old)) && willReplace) this.warnOfOwner(file);
       });
     } catch (error) {
       if (errorCode(error) !== 'EEXIST') throw error;
       throw new Error('another path of this sink is the same file, through a link or in another letter case');
     }
     return name;
+  }
+
+  private warnOfOwner(file: string): void {
+    if (this.hasWarned) return;
+    this.hasWarned = true;
+    warn(
+      'owner-changed',
+      `${this.operator} replaces ${file}, but may not give the new file the same owner and group. Run it as the file's owner.`,
+    );
   }
 
   private async leftoversIn(folder: string): Promise<Map<string, string[]>> {

@@ -13,7 +13,7 @@ export type Paths = string | URL | readonly (string | URL)[];
 export interface ListedFile {
   readonly path: string;
   readonly size: number;
-  /** Undefined for a pipe or a device, which can be read only once. */
+  /** Undefined for a pipe, a device or the standard input, which can be read only once. */
   readonly identity: string | undefined;
 }
 
@@ -41,7 +41,8 @@ export async function listFiles(operator: string, paths: readonly string[]): Pro
         // Windows has no such path.
         if (path !== STANDARD_INPUT) throw fileError(operator, path, error);
       });
-      files.push({ path, size: Number(stats?.size ?? 0), identity: stats?.isFile() ? identityOf(stats) : undefined });
+      const identity = path !== STANDARD_INPUT && stats?.isFile() ? identityOf(stats) : undefined;
+      files.push({ path, size: Number(stats?.size ?? 0), identity });
     }
   }
   return files;

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { isSpecial } from '../../disk/identity.js';
 import type { SourceBatch, SourceReader } from '../../runtime/source-spec.js';
 import type { ParserState, TextFormat } from '../../text/parser.js';
 import type { Bookmark, Fingerprint } from './bookmark.js';
@@ -51,9 +52,9 @@ export class FollowingReader<T, S extends ParserState> implements SourceReader<T
     reading: Reading<T, Bookmark<S>>,
     format: TextFormat<T, S>,
   ): Promise<FollowingReader<T, S>> {
-    const { path, identity } = files.at(-1)!;
+    const { path } = files.at(-1)!;
     try {
-      if (identity === undefined) throw new Error('follow needs a plain file, but this is a pipe or device');
+      if (await isSpecial(path)) throw new Error('follow needs a plain file, but this is a pipe or device');
       return new FollowingReader(reading.name, files, await FollowedFile.open(path, format), reading);
     } catch (error) {
       throw fileError(reading.name, path, error);

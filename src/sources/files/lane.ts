@@ -64,7 +64,7 @@ export class Lane<T, P extends Place> {
     } catch (error) {
       throw fileError(this.reading.name, this.listed.path, error);
     }
-    if (!hasMore) this.finalSize = file.size;
+    if (!hasMore) this.finalSize = this.listed.identity ? file.size : this.listed.size;
     if (file.hasRecords) this.hold(file.takeBatch());
   }
 

@@ -1,5 +1,6 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import type { AsyncBuffer, FileMetaData, SchemaTree } from 'hyparquet';
+import { isSpecial } from '../../disk/identity.js';
 import { binaryKind, SIGNATURE_LENGTH } from '../../text/file-kind.js';
 import { ColumnChunk } from './column-chunk.js';
 import { type Decoders, loadDecoders } from './decoders.js';
@@ -87,6 +88,8 @@ export class ParquetFile {
   }
 
   static async open(path: string): Promise<ParquetFile> {
+    if (await isSpecial(path))
+      throw new Error('it is a pipe or device, and Parquet is read from its end; save it first');
     const decoders = await loadDecoders();
     const handle = await open(path, 'r');
     try {

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import {
   chmodSync,
-  existsSync,
+  chownSync,
   lstatSync,
   mkdirSync,
   readFileSync,
@@ -62,6 +62,39 @@ describe('toFile', () => {
     await write(['new'], toFile(at('link')));
     expect([textOf(at('real')), statSync(at('real')).mode & 0o777]).toEqual(['new\n', 0o600]);
     expect(lstatSync(at('link')).isSymbolicLink()).toBe(true);
+  });
+
+  it('writes through a link whose file is not there yet', async () => {
+    const at = testFolder();
+    symlinkSync('later/real', at('link'));
+    await write(['new'], toFile(at('link')));
+    expect([textOf(at('later/real')), lstatSync(at('link')).isSymbolicLink()]).toEqual(['new\n', true]);
+  });
+
+  it.runIf(process.getuid?.() === 0)('keeps the owner and the group of the old file', async () => {
+    const at = testFolder();
+    writeFileSync(at('f'), 'old');
+    chownSync(at('f'), 1234, 5678);
+    await write(['new'], toFile(at('f')));
+    expect(statSync(at('f'))).toMatchObject({ uid: 1234, gid: 5678, size: 4 });
+  });
+
+  it.each([toFile, toCsv, toJsonLines, toParquet])('refuses a name that promises another compression', async (sink) => {
+    for (const ending of ['.zst', '.BZ2', '.xz', '.lz4', '.zip', '.tar.gz', '.snappy', '.br']) {
+      expect(() => sink(`f.csv${ending}`)).toThrow(`ends in ${ending}, but gzip is the only compression`);
+    }
+    expect(() => sink('f.zst', { gzip: true })).toThrow('ends in .zst');
+    expect(() => sink('f.zst', { gzip: false })).not.toThrow();
+  });
+
+  it('rejects a value whose name promises another compression, and takes .gzip for gzip', async () => {
+    const at = testFolder();
+    const { rejects } = await write(['a.xz', 'shop.com.br', 'b.gzip'], toFile(at));
+    expect(rejects).toMatchObject([{ reason: 'invalid', value: 'a.xz' }]);
+    expect([namesIn(at()), String(gunzipSync(readFileSync(at('b.gzip'))))]).toEqual([
+      ['b.gzip', 'shop.com.br'],
+      'b.gzip\n',
+    ]);
   });
 
   it('writes a name of the greatest length', async () => {
@@ -200,38 +233,5 @@ describe('a path that depends on the value', () => {
       throw error;
     };
     await expect(write(['a'], toFile(failing))).rejects.toBe(error);
-  });
-});
-
-describe('append', () => {
-  it('shows lines while the stream is live, and keeps them after an unsubscribe', async () => {
-    const at = testFolder();
-    writeFileSync(at('f'), 'no line break');
-    const input = new Subject();
-    const subscription = input.pipe(toFile(at('f'), { append: true })).subscribe();
-    for (const [line, text] of [
-      ['a', 'no line break\na\n'],
-      ['b', 'no line break\na\nb\n'],
-    ]) {
-      input.next(line);
-      await eventually(() => expect(textOf(at('f'))).toBe(text));
-    }
-    subscription.unsubscribe();
-    expect(existsSync(at('f'))).toBe(true);
-  });
-
-  it.each(['f.csv', 'f.csv.gz'])('gives %s one header, and refuses other columns', async (name) => {
-    const at = testFolder();
-    for (const a of [1, 2]) await write([{ a, b: 0 }], toCsv(at(name), { append: true }));
-    for (const row of [{ b: 0, a: 3 }, { a: 3 }]) {
-      await expect(write([row], toCsv(at(name), { append: true }))).rejects.toThrow('its header is "a,b"');
-    }
-    expect(textOf(at(name))).toBe('a,b\n1,0\n2,0\n');
-  });
-
-  it('refuses to mix gzip and plain text', async () => {
-    const at = testFolder();
-    writeFileSync(at('f.gz'), 'plain\n');
-    await expect(write(['a'], toFile(at('f.gz'), { append: true }))).rejects.toThrow('gzip cannot be added to plain');
   });
 });
