@@ -4,6 +4,7 @@ export type WarningCode =
   | 'rejected'
   | 'rejected-total'
   | 'ambiguous-zone'
+  | 'doubtful-header'
   // The clock
   | 'no-watermarks'
   | 'outside-pipeline'

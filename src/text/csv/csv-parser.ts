@@ -1,13 +1,16 @@
 import { BAD_LINE_MARK } from '../bad-line.js';
 import { detach } from '../detach.js';
 import { LineEnds, Seeker } from '../line-ends.js';
-import type { Parser, ParserOutput, ParserState } from '../parser.js';
+import { FormatError, type Parser, type ParserOutput, type ParserState } from '../parser.js';
 import { findLayout } from './find-layout.js';
 import { extentOf, type Layout } from './layout.js';
 import { PlainRows } from './plain-rows.js';
 import { RowReader } from './row-reader.js';
 import type { CsvSettings } from './settings.js';
 import { DeadEnds, type Fault, splitRow } from './split-row.js';
+
+const STRAY = 'the line is above the header, but may be no title; if it is none, set header, delimiter or columns';
+const LIKE_HEADER = "the row has the header's names, so another file may be joined on here";
 
 export interface CsvState extends ParserState {
   readonly layout: Layout | null;
@@ -98,6 +101,7 @@ export class CsvParser<T> implements Parser<CsvState> {
         start = this.refuseLine(row, text, ends, start);
         continue;
       }
+      if (isAbove && layout.strays?.includes(this.line)) this.reject('corrupt', STRAY, text.slice(start, row.end));
       if (!isAbove && extentOf(row.cells) > 0) {
         const message = reader.checkWidth(row.cells);
         if (message !== undefined) {
@@ -119,11 +123,18 @@ export class CsvParser<T> implements Parser<CsvState> {
       this.reject('invalid', 'the row holds totals, not a record', text.slice(start, end));
       return;
     }
+    const likeness = reader.likenessToHeader(cells);
+    if (likeness === 'reordered') {
+      throw new FormatError(
+        `line ${this.line} has the header's names in another order; read the joined files one by one`,
+      );
+    }
+    if (likeness === 'doubtful') this.reject('invalid', LIKE_HEADER, text.slice(start, end));
+    if (likeness !== undefined) return;
     let record: T;
     try {
       record = reader.read(cells);
     } catch (error) {
-      if (reader.isHeader(cells)) return;
       const { message, column } = reader.explain(error, cells);
       this.reject('invalid', message, text.slice(start, end), column);
       return;

@@ -3,11 +3,11 @@ import { FormatError } from '../parser.js';
 import { inferLayout } from './infer-layout.js';
 import type { Layout } from './layout.js';
 import { matchLayout } from './match-layout.js';
+import { DELIMITERS } from './sample.js';
 import type { CsvSettings } from './settings.js';
 
 const SAMPLE_LINES = 1000;
 const SAMPLE_CHARACTERS = 1_048_576;
-const DELIMITERS = ['\t', ';', ',', '|'];
 /** Excel's way to name the delimiter. */
 const SEP_LINE = /^\ufeff?"?sep=([^"\r\n])"?(?:\r\n?|\n)/i;
 const JSON_START = /^\s*(?:\[\s*)?\{\s*"[^"\r\n]*"\s*:/;

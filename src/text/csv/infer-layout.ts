@@ -1,109 +1,144 @@
-import { type DecimalMark, decimalMarkOf } from '../parse-number.js';
-import { inferType } from './infer-type.js';
+import { show } from '../../engine/options.js';
+import { warn } from '../../engine/warning.js';
+import { decimalMarkOf } from '../parse-number.js';
+import { likeliest, mayBeText, type Table, tableOf } from './find-table.js';
+import { fillsTable, hasNumberNames, lacksFirstName, NUMBER, repeatsHeader, straysAbove } from './header.js';
+import { inferFields } from './infer-fields.js';
+import { inferType, isMissing } from './infer-type.js';
 import { extentOf, type Field, type Layout } from './layout.js';
 import { type Sample, type SampleRow, SampleRows } from './sample.js';
 import type { CsvSettings } from './settings.js';
 
-interface Table {
-  readonly delimiter: string;
-  readonly rows: readonly SampleRow[];
-  /** The commonest number of cells. */
-  readonly width: number;
-  /** The share of rows that have it. */
-  readonly regularity: number;
+/**
+ * What a row is, by the rows below it. Over columns of nothing but text, a header is only `'presumed'`. One of numbers
+ * that a record may have by chance is `'doubtful'`.
+ */
+type Verdict = 'header' | 'presumed' | 'doubtful' | 'data';
+
+/** Where a table starts. */
+interface Top {
+  readonly index: number;
+  readonly verdict: Verdict;
+  /** The names that it gives, if it is a header. */
+  readonly names: readonly string[];
 }
 
 /** The layout of a file for which there are no `columns`. Undefined until the sample is complete. */
 export function inferLayout(sample: Sample, settings: CsvSettings): Layout | undefined {
   if (!sample.complete) return undefined;
-  const { delimiter, rows, width } = likeliestTable(sample, settings);
-  const top = settings.header === false ? 0 : titleLength(rows, width);
-  const [first, ...below] = rows.slice(top);
-  if (first === undefined) return undefined;
+  const table = findTable(sample, settings);
+  const { delimiter, rows, width } = table;
+  if (rows.length === 0) return undefined;
+  const top = findTop(table, settings);
+  const first = rows[top.index]!;
+  const hasHeader = settings.header ?? top.verdict !== 'data';
+  if (settings.header === undefined && top.verdict === 'doubtful') warnOfHeader(first, settings);
+  const below = rows.slice(top.index + 1).filter(({ cells }) => !hasHeader || !repeatsHeader(cells, top.names));
 
-  const hasHeader = settings.header ?? isHeader(first.cells, below, delimiter, settings);
   // A last column with no name and no values is only a delimiter at the end of each line.
-  const full = below.filter(({ cells }) => cells.length === (hasHeader ? first.cells.length : width));
-  const count = full.reduce((most, row) => Math.max(most, extentOf(row.cells)), extentOf(first.cells));
-  const names = uniqueNames(hasHeader ? first.cells : [], hasHeader ? count : Math.min(count, width));
+  const full = below.filter(({ cells }) => cells.length === (hasHeader ? top.names.length : width));
+  const count = full.reduce((most, row) => Math.max(most, extentOf(row.cells)), extentOf(top.names));
+  const names = uniqueNames(hasHeader ? top.names : [], hasHeader ? count : Math.min(count, width));
   return {
     delimiter,
     firstLine: hasHeader ? first.nextLine : sample.line,
-    header: hasHeader ? first.cells : null,
+    header: hasHeader ? top.names : null,
+    strays: hasHeader ? straysAbove(rows, top.index, top.verdict === 'header') : [],
     width: Math.max(width, names.length),
     least: names.length,
     most: names.length,
-    fields: fieldsOf(names, hasHeader ? below : rows, delimiter, settings),
+    fields: inferFields(names, hasHeader ? below : rows, delimiter, settings),
   };
 }
 
-function likeliestTable(sample: Sample, settings: CsvSettings): Table {
-  const tables = sample.delimiters.map((delimiter): Table => {
-    const rows = new SampleRows(sample, delimiter, settings.maxLineLength).all();
-    const counts = new Map<number, number>();
-    for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
-    // Of widths that are equally common, the first is taken, unless it is that of a bare title.
-    const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || +(a[0] === 1) - +(b[0] === 1))[0] ?? [1, 0];
-    return { delimiter, rows, width, regularity: width === 1 ? 0 : count / rows.length };
-  });
-  const best = tables.reduce((a, b) => (b.regularity > a.regularity ? b : a));
-  return best.width > 1 ? best : (tables.find(({ delimiter }) => delimiter === ',') ?? best);
+const warned = new WeakSet<CsvSettings>();
+
+/** Once for each step, however many files it reads. */
+function warnOfHeader({ cells, line }: SampleRow, settings: CsvSettings): void {
+  if (warned.has(settings)) return;
+  warned.add(settings);
+  const row = `line ${line} (${show(cells.join(' '))})`;
+  warn('doubtful-header', `${settings.operator}: ${row} is taken as a header, but may be a record; set header`);
 }
 
-/** How many rows above the table are too narrow or too empty to be part of it. */
-function titleLength(rows: readonly SampleRow[], width: number): number {
-  const extents = rows.filter(({ cells }) => cells.length === width).map(({ cells }) => extentOf(cells));
-  const extent = extents.sort((a, b) => a - b)[extents.length >> 1] ?? 0;
-  const isPart = ({ cells }: SampleRow): boolean => {
-    const filled = cells.filter((cell) => cell !== '').length;
-    return cells.length >= extent && (filled * 2 > extent || (extentOf(cells) >= extent && filled * 2 >= extent));
-  };
-  return Math.max(0, rows.findIndex(isPart));
+function findTable(sample: Sample, settings: CsvSettings): Table {
+  const tables = sample.delimiters.map((delimiter) =>
+    tableOf(delimiter, new SampleRows(sample, delimiter, settings.maxLineLength).all()),
+  );
+  if (tables.length === 1) return tables[0]!;
+  const best = likeliest(tables);
+  if (best !== undefined && !isOneColumn(best, settings)) return best;
+  return { ...tables.find(({ delimiter }) => delimiter === ',')!, width: 1 };
+}
+
+/** Whether a first line of one cell is the name of the only column, whose values merely hold the delimiter. */
+function isOneColumn(table: Table, settings: CsvSettings): boolean {
+  const { delimiter, rows } = table;
+  if (rows[0]!.cells.length > 1 || rows[1]?.isSetApart !== false) return false;
+  const isDecimal = (row: SampleRow): boolean => row.cells.length === 1 || decimalMarkOf(row.text) !== undefined;
+  if (delimiter === ',' && rows.every(isDecimal)) return true;
+  const { index, verdict } = findTop(table, settings);
+  if (index === 0 || verdict === 'header' || (verdict === 'data' && delimiter === ',')) return false;
+  return mayBeText(rows.slice(index), table);
 }
 
 /**
- * A first row is data if its cells have the types of their columns, or if some do and its text comes again below.
- * Years can be names.
+ * The first row that fills the table, unless it is a title, which an empty line sets apart from a sure header. If it is
+ * no sure header itself, the narrower row just above it may be one.
  */
-function isHeader(
-  cells: readonly string[],
-  below: readonly SampleRow[],
-  delimiter: string,
-  settings: CsvSettings,
-): boolean {
-  const fields = fieldsOf(cells, below, delimiter, settings).filter(({ index }) => cells[index] !== '');
-  const typed = fields.filter(({ inferred }) => inferred !== 'string');
-  const fitting = typed.filter(
-    ({ index, decimal, inferred }) => inferType([cells[index]!], decimal, settings) === inferred,
-  );
-  if (fitting.every(({ index }) => /^(?:19|20)\d\d$/.test(cells[index]!))) return true;
-  const comesAgain = ({ index, inferred }: Field): boolean =>
-    inferred === 'string' && below.some((row) => row.cells[index] === cells[index]);
-  return fitting.length < typed.length && !fields.some(comesAgain);
+function findTop({ delimiter, rows, width }: Table, settings: CsvSettings): Top {
+  const topAt = (index: number, names = rows[index]!.cells): Top => ({
+    index,
+    names,
+    verdict: judge(names, rows.slice(index + 1), delimiter, settings),
+  });
+  if (settings.header === false) return { index: 0, names: rows[0]!.cells, verdict: 'data' };
+  const extents = rows.filter(({ cells }) => cells.length === width).map(({ cells }) => extentOf(cells));
+  const extent = extents.sort((a, b) => a - b)[extents.length >> 1] ?? 0;
+  const topFrom = (start: number): Top => {
+    const index = Math.max(
+      start,
+      rows.findIndex((row, at) => at >= start && fillsTable(row, extent)),
+    );
+    const top = topAt(index);
+    const above = rows[index - 1];
+    if (top.verdict === 'header' || above === undefined || rows[index]!.isSetApart) return top;
+    if (lacksFirstName(above, rows.slice(index), delimiter)) return topAt(index - 1, ['', ...above.cells]);
+    const hasUnnamedIndex = above.cells[0] === '' && extentOf(above.cells) >= extent;
+    return hasUnnamedIndex || (settings.header && top.verdict === 'data') ? topAt(index - 1) : top;
+  };
+  const first = topFrom(0);
+  const mayBeTitle = rows[first.index + 1]?.isSetApart && rows[first.index + 2]?.isSetApart === false;
+  if (settings.header || first.verdict === 'data' || !mayBeTitle) return first;
+  const second = topFrom(first.index + 1);
+  return second.verdict === 'header' && !second.names.some((name) => NUMBER.test(name)) ? second : first;
 }
 
-function fieldsOf(
-  names: readonly string[],
+/** A row is data if its cells have the types of their columns, or if some do and its text comes again below. */
+function judge(
+  cells: readonly string[],
   rows: readonly SampleRow[],
   delimiter: string,
   settings: CsvSettings,
-): Field[] {
-  const regular = rows.filter(({ cells }) => cells.length >= names.length && extentOf(cells) <= names.length);
-  const columns = names.map((_, index) => regular.map(({ cells }) => cells[index]!));
-  const marks = columns.map((cells) => settings.decimal ?? decimalShownBy(cells, settings));
-  // A column that does not show its decimal mark has that of the others, if they agree.
-  const shown = new Set(marks.filter((mark) => mark !== undefined));
-  const common = shown.size === 1 ? [...shown][0] : undefined;
-  return columns.map((cells, index) => {
-    const usual = delimiter === ';' && cells.some((cell) => cell.includes(',')) ? ',' : null;
-    const decimal = marks[index] ?? common ?? usual;
-    return { name: names[index]!, index, decimal, inferred: inferType(cells, decimal, settings) };
-  });
-}
-
-function decimalShownBy(cells: readonly string[], settings: CsvSettings): DecimalMark | undefined {
-  const mark = cells.map(decimalMarkOf).find((found) => found === '.' || found === ',');
-  return mark !== undefined && inferType(cells, mark, settings) === 'number' ? mark : undefined;
+): Verdict {
+  const below = rows.filter((row) => !repeatsHeader(row.cells, cells));
+  // With no other row to go by, its own cells show the types.
+  const witnesses = below.length > 0 ? below : [{ cells }];
+  const fields = inferFields(cells, witnesses, delimiter, settings).filter(({ index }) => !isMissing(cells[index]!));
+  const typed = fields.filter(({ inferred }) => inferred !== 'string');
+  const isNumber = ({ index }: Field): boolean => NUMBER.test(cells[index]!);
+  const fitting = typed.filter(
+    (field) =>
+      (field.inferred === 'number' && isNumber(field)) ||
+      inferType([cells[field.index]!], field.decimal, settings) === field.inferred,
+  );
+  if (fitting.length === 0) return typed.length > 0 ? 'header' : 'presumed';
+  const comesAgain = ({ index, inferred }: Field): boolean =>
+    inferred === 'string' && below.some((row) => row.cells[index] === cells[index]);
+  if (fields.some(comesAgain)) return 'data';
+  if (fitting.length < typed.length) return 'header';
+  if (!fitting.every(isNumber) || !hasNumberNames(cells, below)) return 'data';
+  return cells[0] === '' || (fitting.length > 1 && fitting.length < cells.length) ? 'header' : 'doubtful';
 }
 
 function uniqueNames(header: readonly string[], count: number): string[] {

@@ -6,6 +6,7 @@ import type { InferredType } from './layout.js';
 import type { CsvSettings } from './settings.js';
 
 const MISSING = /^(?:|null|nan|n\/a|na|#n\/a|\\N)$/i;
+const INFINITE = /^[+-]?inf(?:inity)?$/i;
 /** Numbers that are more likely ids: `007`, `+4930123`, `12e3`, sixteen digits, and groups such as `555 123 456`. */
 const ID = /^-?0\d|^\+|^-?\d+e\d|^-?\d{16}|\d \d/i;
 
@@ -28,10 +29,15 @@ function attemptOf(type: Exclude<InferredType, 'string'>, decimal: DecimalMark |
 function attemptNumber(text: string, decimal: DecimalMark | null): number | undefined {
   const digits = plainDigits(text);
   if (digits >= 0) return text.length > 1 && text.charCodeAt(0) === 48 ? undefined : digits;
+  if (INFINITE.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
   if (ID.test(text) || (decimal === null && text.includes(',') && decimalMarkOf(text) === 'either')) return undefined;
   const written = standardNumber(text, decimal ?? (decimalMarkOf(text) === ',' ? ',' : '.'));
   const value = Number(written);
   return Number.isFinite(value) && (Math.abs(value) < 1e15 || /e/i.test(text)) ? value : undefined;
+}
+
+export function isMissing(cell: string): boolean {
+  return MISSING.test(cell);
 }
 
 /** The one type that every cell with a value has, else `'string'`. */
@@ -39,7 +45,7 @@ export function inferType(cells: readonly string[], decimal: DecimalMark | null,
   const values = cells.filter((cell) => !MISSING.test(cell));
   const fits = (type: 'number' | 'boolean' | 'time'): boolean => {
     const attempt = attemptOf(type, decimal, settings);
-    return values.length > 0 && values.every((cell) => attempt(cell) !== undefined);
+    return values.some((cell) => !INFINITE.test(cell)) && values.every((cell) => attempt(cell) !== undefined);
   };
   return (['number', 'boolean', 'time'] as const).find(fits) ?? 'string';
 }

@@ -6,6 +6,8 @@ export interface Layout {
   /** The first line of data. Those before it are the header and any title. */
   readonly firstLine: number;
   readonly header: readonly string[] | null;
+  /** The lines above the header that may be more than a title, and so are rejects. */
+  readonly strays?: readonly number[];
   /** The cells in an ordinary row. */
   readonly width: number;
   /** A row with fewer cells than this is a reject. */

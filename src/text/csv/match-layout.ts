@@ -3,9 +3,14 @@ import { type DecimalMark, decimalMarkOf } from '../parse-number.js';
 import { looksLikeTime } from '../parse-time.js';
 import { FormatError } from '../parser.js';
 import { cellReader } from './cell-reader.js';
+import { likeliest, mayBeText, tableOf } from './find-table.js';
+import { fillsTable, hasTotalsLabel, lacksFirstName } from './header.js';
 import { extentOf, type Layout } from './layout.js';
-import { type Sample, type SampleRow, SampleRows } from './sample.js';
+import { type Sample, type SampleRow, SampleRows, startsWithQuote } from './sample.js';
 import type { Column, CsvSettings } from './settings.js';
+
+/** How many rows settle a doubt that the first one raises. A live stream waits for them. */
+const WITNESSES = 9;
 
 /** A row of the sample, as one delimiter splits it. */
 interface Candidate {
@@ -23,10 +28,13 @@ interface Candidate {
 export function matchLayout(sample: Sample, columns: readonly Column[], settings: CsvSettings): Layout | undefined {
   const tables = sample.delimiters.map((delimiter) => new SampleRows(sample, delimiter, settings.maxLineLength));
   const seen: Candidate[] = [];
-  const layoutAt = (found: Candidate, isHeader: boolean) => layoutOf(found, isHeader, sample, columns, settings);
+  const withoutHeader = (found: Candidate): Layout | undefined => {
+    const confirmed = confirmDelimiter(found, tables, columns, settings);
+    return confirmed && layoutOf(confirmed, false, sample, columns, settings);
+  };
 
   // Where every column is text, a title would pass for data, so the whole sample is searched for a header first.
-  const canTellData = columns.some(({ type }) => typeof type === 'string' && type !== 'string');
+  const canTellData = columns.some(isTyped);
   for (let index = 0; ; index++) {
     const candidates = tables.flatMap((table): Candidate[] => {
       const row = table.at(index);
@@ -36,12 +44,15 @@ export function matchLayout(sample: Sample, columns: readonly Column[], settings
     if (candidates.length === 0) break;
     candidates.sort((a, b) => fit(b, columns) - fit(a, columns));
     const header = settings.header === false ? undefined : candidates.find((one) => namesAll(one, columns));
-    if (header !== undefined) return layoutAt(header, true);
+    if (header !== undefined) {
+      const chosen = withRowNames(header, candidates);
+      return chosen && layoutOf(chosen, true, sample, columns, settings);
+    }
     if (settings.header !== true && (canTellData || settings.header === false)) {
       const data = candidates.find(({ row }) => isData(row.cells, columns, settings));
       if (data !== undefined) {
         if (settings.header === undefined) refuseIncompleteHeader(seen, columns);
-        return layoutAt(data, false);
+        return withoutHeader(data);
       }
     }
     seen.push(...candidates);
@@ -51,7 +62,7 @@ export function matchLayout(sample: Sample, columns: readonly Column[], settings
   if (settings.header !== false) refuseIncompleteHeader(seen, columns);
   const best = seen.reduce((a, b) => (fit(b, columns) > fit(a, columns) ? b : a));
   if (settings.header === true) throw missingColumns(best, columns);
-  if (best.row.cells.length >= leastOf(columns)) return layoutAt(best, false);
+  if (best.row.cells.length >= leastOf(columns)) return withoutHeader(best);
   const widest = seen.reduce((most, { row }) => Math.max(most, row.cells.length), 0);
   throw new FormatError(
     `a column is missing: it has no header with the names ${columns.map(({ names }) => names[0]).join(', ')}, and its ` +
@@ -93,23 +104,75 @@ function fit({ row, table }: Candidate, columns: readonly Column[]): number {
   return length === columns.length ? 3 : length >= leastOf(columns) ? 2 : 0;
 }
 
-/** Whether the cells could be the columns in order. What an option could still settle counts as a fit. */
+/**
+ * Where there is no header, and another delimiter splits the row too, the rows from there on choose between them. Gives
+ * a typical row under the delimiter that they choose, or undefined if it must wait for them.
+ */
+function confirmDelimiter(
+  found: Candidate,
+  tables: readonly SampleRows[],
+  columns: readonly Column[],
+  settings: CsvSettings,
+): Candidate | undefined {
+  const { index } = found;
+  const isSplitBy = (table: SampleRows): boolean => (table.at(index)?.cells.length ?? 0) > 1;
+  const mayBeOneColumn = leastOf(columns) <= 1 && found.table.delimiter !== ',' && isSplitBy(found.table);
+  const isInDoubt = mayBeOneColumn || tables.some((table) => table !== found.table && isSplitBy(table));
+  const isVouchedFor = settings.header === false || columns.some(isTyped);
+  if (tables.length === 1 || (!isInDoubt && isVouchedFor)) return found;
+  const ranges = tables.map((table) => table.range(index, WITNESSES));
+  if (ranges.includes(undefined)) return undefined;
+  const split = tables.map(({ delimiter }, at) => tableOf(delimiter, ranges[at]!));
+  const fitting = split.map(({ rows }) => rows.filter(({ cells }) => isRecord(cells, columns, settings)).length);
+  // Just the right number of cells counts double, but any text is one cell, so that must have more to show for it.
+  const isText = split.every((table) => table.width === 1 || mayBeText(table.rows, table));
+  const counts = split.map(
+    ({ width }, at) => (width === columns.length && (width > 1 || isText) ? 2 : 1) * fitting[at]!,
+  );
+  const best = split.filter((_, at) => counts[at] === Math.max(...counts));
+  const chosen = likeliest(best) ?? best.find(({ delimiter }) => delimiter === ',') ?? best[0]!;
+  const row = chosen.rows.find(({ cells }) => cells.length === chosen.width);
+  return row === undefined ? found : { ...found, table: tables[split.indexOf(chosen)]!, row };
+}
+
+/** A header of one name does not show the delimiter, but row names below it do. Undefined if it must wait. */
+function withRowNames(header: Candidate, candidates: readonly Candidate[]): Candidate | undefined {
+  if (header.row.cells.length > 1 || !startsWithQuote(header.row)) return header;
+  if (candidates.map(headerOf).includes(undefined)) return undefined;
+  const named = candidates.filter((one) => headerOf(one) !== one.row.cells);
+  const best = likeliest(named.map(({ table, index }) => tableOf(table.delimiter, table.range(index + 1, WITNESSES)!)));
+  return named.find(({ table }) => table.delimiter === best?.delimiter) ?? header;
+}
+
+function isTyped({ type }: Column): boolean {
+  return typeof type === 'string' && type !== 'string';
+}
+
+/** Whether the cells are a record, and show it by a value where there is no other way to tell. */
 function isData(cells: readonly string[], columns: readonly Column[], settings: CsvSettings): boolean {
+  const hasEvidence = settings.header === false || columns.some((column, at) => isTyped(column) && !!cells[at]);
+  return hasEvidence && isRecord(cells, columns, settings);
+}
+
+/** Whether the cells could be the columns in order. What an option could still settle counts as a fit. */
+function isRecord(cells: readonly string[], columns: readonly Column[], settings: CsvSettings): boolean {
   if (cells.length < leastOf(columns)) return false;
   const fits = (column: Column, at: number): boolean => {
     const cell = cells[at] ?? '';
     if (typeof column.type === 'function') return true;
     if (column.type === 'time' ? looksLikeTime(cell) : decimalMarkOf(cell) === 'either') return true;
-    try {
-      cellReader(column, null, settings)?.(cell);
-      return true;
-    } catch {
-      return false;
-    }
+    return canRead(cell, column, null, settings);
   };
-  const isEvidence = ({ type }: Column, at: number): boolean =>
-    typeof type === 'string' && type !== 'string' && !!cells[at];
-  return columns.every(fits) && (settings.header === false || columns.some(isEvidence));
+  return columns.every(fits);
+}
+
+function canRead(cell: string, column: Column, decimal: DecimalMark | null, settings: CsvSettings): boolean {
+  try {
+    cellReader(column, decimal, settings)?.(cell);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /**
@@ -141,54 +204,85 @@ function layoutOf(
   columns: readonly Column[],
   settings: CsvSettings,
 ): Layout | undefined {
-  const { cells, nextLine } = found.row;
-  const places = isHeader ? found.named : columns.map((_, at) => at);
-  const decimal = settings.decimal ?? findDecimal(found.table, found.index + +isHeader, places, columns, sample);
-  const width = isHeader || extentOf(cells) <= columns.length ? cells.length : usualWidth(found, sample);
-  if (decimal === undefined || width === undefined) return undefined;
+  const { table, index, row } = found;
+  const cells = isHeader ? headerOf(found) : row.cells;
+  if (cells === undefined) return undefined;
+  const places = isHeader ? findNames(cells, columns) : columns.map((_, at) => at);
+  const width = isHeader || extentOf(cells) <= columns.length ? cells.length : usualWidth(found);
+  if (width === undefined) return undefined;
   // A row may stop short of the last columns only if they all have defaults.
   let least = isHeader ? extentOf(cells) : leastOf(columns);
   while (isHeader && columns[places.indexOf(least - 1)]?.optional) least--;
+  const most = isHeader ? width : Math.max(width, columns.length);
+  const bears = ({ cells }: SampleRow): boolean =>
+    cells.length >= least && extentOf(cells) <= most && !hasTotalsLabel(cells);
+  const mayBeRecord = (row: SampleRow): boolean =>
+    bears(row) &&
+    fillsTable(row, least) &&
+    isRecord(
+      places.map((place) => row.cells[place] ?? ''),
+      columns,
+      settings,
+    );
+  const decimal = settings.decimal ?? findDecimal(table, index + +isHeader, bears, places, sample, settings);
+  if (decimal === undefined) return undefined;
   return {
-    delimiter: found.table.delimiter,
-    firstLine: isHeader ? nextLine : sample.line,
+    delimiter: table.delimiter,
+    firstLine: isHeader ? row.nextLine : sample.line,
     header: isHeader ? cells : null,
+    strays: isHeader
+      ? table
+          .range(0, index)!
+          .filter(mayBeRecord)
+          .map(({ line }) => line)
+      : [],
     width,
     least,
-    most: isHeader ? width : Math.max(width, columns.length),
+    most,
     fields: columns.map(({ field }, at) => ({ name: field, index: places[at]!, decimal })),
   };
 }
 
 /** Tells a file with extra columns from one whose first row has a delimiter too many. Undefined if it must wait. */
-function usualWidth({ table, index }: Candidate, sample: Sample): number | undefined {
-  const widths = Array.from({ length: 9 }, (_, at) => table.at(index + at)?.cells.length ?? []).flat();
-  if (widths.length < 9 && !sample.complete) return undefined;
-  return widths.sort((a, b) => a - b)[(widths.length - 1) >> 1];
+function usualWidth({ table, index }: Candidate): number | undefined {
+  const widths = table.range(index, WITNESSES)?.map(({ cells }) => cells.length);
+  return widths?.sort((a, b) => a - b)[(widths.length - 1) >> 1];
+}
+
+/** The names of a header, with an empty one first if it lacks that of its row names. Undefined if it must wait. */
+function headerOf({ table, index, row }: Candidate): readonly string[] | undefined {
+  const next = table.range(index + 1, 1);
+  if (next === undefined) return undefined;
+  if (!lacksFirstName(row, next, table.delimiter)) return row.cells;
+  const rows = table.range(index + 1, WITNESSES);
+  return rows && (lacksFirstName(row, rows, table.delimiter) ? ['', ...row.cells] : row.cells);
 }
 
 /**
- * The first decimal mark that the numbers show, or null. It looks past the first row only where there is reason to, so
- * that a live stream need not wait; undefined means that it must.
+ * The first decimal mark that the numbers of records show, or null. It looks past the first row only where there is
+ * reason to, so that a live stream need not wait; undefined means that it must.
  */
 function findDecimal(
   table: SampleRows,
   first: number,
+  bears: (row: SampleRow) => boolean,
   places: readonly number[],
-  columns: readonly Column[],
   sample: Sample,
+  settings: CsvSettings,
 ): DecimalMark | null | undefined {
+  const columns = settings.columns!;
   let inDoubt = table.delimiter !== ',' && columns.some(({ type }) => type === 'number');
   let fallback: DecimalMark | null = null;
   for (let index = first; ; index++) {
     const row = table.at(index);
     if (row === undefined) return sample.complete ? fallback : undefined;
-    for (const [at, { type }] of columns.entries()) {
-      if (type === 'string' || typeof type === 'function') continue;
+    for (const [at, column] of bears(row) ? columns.entries() : []) {
+      if (!isTyped(column)) continue;
+      const { type } = column;
       const cell = row.cells[places[at]!] ?? '';
       const mark = decimalMarkOf(cell);
-      if (mark === '.' || mark === ',') return mark;
-      if (mark === undefined || (type === 'number' && table.delimiter === ',' && !cell.includes(','))) continue;
+      if ((mark === '.' || mark === ',') && canRead(cell, column, mark, settings)) return mark;
+      if (mark !== 'either' || (type === 'number' && table.delimiter === ',' && !cell.includes(','))) continue;
       inDoubt = true;
       // Spreadsheets write semicolons because the comma is their decimal mark.
       if (type === 'number' && table.delimiter === ';' && cell.includes(',')) fallback = ',';

@@ -1,6 +1,7 @@
 import { show } from '../../engine/options.js';
 import { detach } from '../detach.js';
 import { type CellReader, cellReader } from './cell-reader.js';
+import { hasTotalsLabel, repeatsHeader } from './header.js';
 import { inferredReader } from './infer-type.js';
 import { extentOf, type Layout } from './layout.js';
 import { setField } from './set-field.js';
@@ -14,6 +15,9 @@ export class RowReader<T> {
   private readonly places: number[];
   /** Where text is expected, but for the first cell. */
   private readonly textPlaces: number[];
+  /** Whether the first cell may be a word, so that `Total` alone tells nothing. */
+  private readonly startsWithText: boolean;
+  private readonly isAllText: boolean;
   private readonly readers: CellReader[];
   /** Has every field as its own, so a copy has its final shape and `__proto__` is a name like any other. */
   private readonly template: Record<string, unknown>;
@@ -27,9 +31,12 @@ export class RowReader<T> {
     this.template = JSON.parse(JSON.stringify(Object.fromEntries(fields.map(({ name }) => [name, null]))));
     this.names = fields.map(({ name }) => name);
     this.places = fields.map(({ index }) => index);
-    this.textPlaces = this.places.filter(
-      (place, at) => place > 0 && (fields[at]!.inferred ?? settings.columns![at]!.type) === 'string',
+    const textPlaces = this.places.filter(
+      (_, at) => (fields[at]!.inferred ?? settings.columns![at]!.type) === 'string',
     );
+    this.textPlaces = textPlaces.filter((place) => place > 0);
+    this.isAllText = textPlaces.length === fields.length;
+    this.startsWithText = (fields[0]!.inferred ?? 'string') === 'string';
     this.readers = fields.map(({ inferred, decimal }, at) => {
       if (inferred) return inferredReader(inferred, decimal, settings);
       const column = settings.columns![at]!;
@@ -45,7 +52,8 @@ export class RowReader<T> {
     if (cells.length >= least && extentOf(cells) <= most) return undefined;
     const expected = header === null ? 'are expected' : 'are in the header';
     const count = cells.length < least ? Math.max(least, extentOf(header ?? [])) : most;
-    return `the row has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}, but ${count} ${expected}`;
+    const hint = count === 1 ? '; if the file has one column, set delimiter to a character that it lacks' : '';
+    return `the row has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}, but ${count} ${expected}${hint}`;
   }
 
   /** Throws where a cell is bad. */
@@ -72,12 +80,21 @@ export class RowReader<T> {
   /** A spreadsheet's row of totals can pass for a record, but has no other text where records do. */
   isTotals(cells: readonly string[]): boolean {
     const { textPlaces } = this;
-    if (textPlaces.length === 0 || cells[textPlaces[0]!] !== '') return false;
-    return textPlaces.every((place) => !cells[place]) && /^(?:grand |sub)?totals?:?$/i.test(cells[0]!);
+    if (textPlaces.length === 0 ? this.startsWithText : cells[textPlaces[0]!] !== '') return false;
+    return hasTotalsLabel(cells) && textPlaces.every((place) => !cells[place]);
   }
 
-  /** Files that were joined end to end repeat their header. */
-  isHeader(cells: readonly string[]): boolean {
-    return this.layout.header?.every((name, at) => name === cells[at]) ?? false;
+  /**
+   * Files that were joined end to end repeat their header, perhaps with its names in another order. Such a row is
+   * `'doubtful'` where it may as well be a record.
+   */
+  likenessToHeader(cells: readonly string[]): 'same' | 'doubtful' | 'reordered' | undefined {
+    const { header } = this.layout;
+    if (header === null || !repeatsHeader(cells, header)) return undefined;
+    const hasWords = header.some((name) => /\p{L}/u.test(name));
+    if (header.every((name, at) => name === (cells[at] ?? ''))) {
+      return hasWords && (header.length > 1 || !this.isAllText) ? 'same' : 'doubtful';
+    }
+    return !hasWords ? undefined : this.isAllText ? 'doubtful' : 'reordered';
   }
 }

@@ -2,6 +2,9 @@ import { LineEnds } from '../line-ends.js';
 import { extentOf } from './layout.js';
 import { DeadEnds, splitRow } from './split-row.js';
 
+/** The delimiters that are found without being named. Of two that fit equally well, the earlier is taken. */
+export const DELIMITERS = ['\t', ';', ',', '|'];
+
 /** The top of a file, from which its layout is worked out. */
 export interface Sample {
   readonly text: string;
@@ -17,6 +20,13 @@ export interface SampleRow {
   readonly cells: readonly string[];
   readonly line: number;
   readonly nextLine: number;
+  readonly text: string;
+  /** Whether an empty row is between it and the row above. */
+  readonly isSetApart: boolean;
+}
+
+export function startsWithQuote({ text }: SampleRow): boolean {
+  return /^\ufeff?"/.test(text);
 }
 
 /** Reads the rows of a sample under one delimiter, as far as they are asked for. Empty and faulty ones are left out. */
@@ -27,6 +37,7 @@ export class SampleRows {
   private readonly ends: LineEnds;
   private readonly deadEnds = new DeadEnds();
   private start = 0;
+  private isSetApart = false;
 
   constructor(
     private readonly sample: Sample,
@@ -42,13 +53,23 @@ export class SampleRows {
     while (index >= this.rows.length && this.start < text.length) {
       const row = splitRow(text, this.start, this.delimiter, this.limit, complete, Infinity, this.deadEnds);
       if (row === undefined) break;
-      const { line } = this;
+      const { line, start, isSetApart } = this;
       const isRow = 'cells' in row;
       this.line += isRow ? row.lines : 1;
       this.start = this.ends.after(isRow ? row.end : this.ends.from(this.start));
-      if (isRow && extentOf(row.cells) > 0) this.rows.push({ cells: row.cells, line, nextLine: this.line });
+      if (!isRow) continue;
+      this.isSetApart = extentOf(row.cells) === 0;
+      if (this.isSetApart) continue;
+      this.rows.push({ cells: row.cells, line, nextLine: this.line, text: text.slice(start, row.end), isSetApart });
     }
     return this.rows[index];
+  }
+
+  /** `count` rows from `index` on, or fewer at the end of the sample. Undefined if more text must come first. */
+  range(index: number, count: number): readonly SampleRow[] | undefined {
+    this.at(index + count - 1);
+    if (this.rows.length < index + count && !this.sample.complete) return undefined;
+    return this.rows.slice(index, index + count);
   }
 
   all(): readonly SampleRow[] {

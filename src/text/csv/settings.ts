@@ -33,6 +33,7 @@ export interface Column {
 }
 
 export interface CsvSettings extends TextSettings, TimeOptions {
+  readonly operator: string;
   readonly columns: readonly Column[] | undefined;
   readonly header: boolean | undefined;
   readonly delimiter: string | undefined;
@@ -50,6 +51,7 @@ export function csvSettings(operator: string, format: CsvFormat): CsvSettings {
   }
   return {
     ...textSettings(operator, format),
+    operator,
     columns: columns === undefined ? undefined : checkColumns(operator, columns),
     header: header === undefined ? undefined : checkBoolean(operator, 'header', header),
     delimiter,

@@ -16,6 +16,8 @@ export interface Fault {
   readonly text?: string;
 }
 
+const ESCAPED: Fault = { message: 'a quote is escaped with a backslash, where CSV doubles it' };
+
 /**
  * The quotes of one text that are known to lead to a fault, by position. Where each line closes the quote of the line
  * above and opens another, every line would otherwise follow that chain to its end.
@@ -61,6 +63,8 @@ export function splitRow(
   const separator = delimiter.charCodeAt(0);
   const cells: string[] = [];
   let lines = 1;
+  // A cell may end in a backslash, as a folder does, but then no closing quote is left over.
+  let mayBeEscaped = false;
   deadEnds?.startRow();
   for (let at = start; ; at++) {
     const open = skipSpaces(text, at, separator);
@@ -79,11 +83,14 @@ export function splitRow(
         cell = inside.includes('"') ? inside.replaceAll('""', '"') : inside;
         lines += breaks;
         at = after;
+        mayBeEscaped ||= inside.endsWith('\\');
       } else if (breaks > 0) return unclosed('', deadEnds);
+      else if (`${inside}"`.includes('\\"')) return ESCAPED;
     }
     if (cell === undefined) {
       at = cellEnd(text, open, separator);
       cell = text.slice(open, at).trim();
+      if (mayBeEscaped && cell.endsWith('"')) return ESCAPED;
     }
     if (lines > 1 && cells.length >= mostCells && cell !== '') return unclosed(' within its row');
     cells.push(cell);

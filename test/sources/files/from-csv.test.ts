@@ -84,7 +84,7 @@ describe('fromCsv without columns', () => {
       { column1: 'b', column2: 2 },
     ]);
     expect(await rows('a,b\n', { header: false })).toEqual([{ column1: 'a', column2: 'b' }]);
-    expect(await rows('town,2020\nUlm,7\n')).toEqual([{ town: 'Ulm', 2020: 7 }]);
+    expect(await rows('town,2020,2021\nUlm,7,8\n')).toEqual([{ town: 'Ulm', 2020: 7, 2021: 8 }]);
   });
 
   it('keeps a first row of data that is sparser than the rest', async () => {
