@@ -5,18 +5,20 @@ import { fromCsv, fromFile, fromParquet } from 'rxjs-event-time/node';
 
 export type LogFormat = 'tsv' | 'parquet' | 'access';
 
-/** What only the owner of a table can know, such as the zone of its times. */
-export type Hints = Pick<CsvFormat, 'zone' | 'timeFormat' | 'decimal' | 'encoding'>;
+/** What only the owner of a file can know, such as the zone of its times, or the format that the server was given. */
+export type Hints = Pick<CsvFormat, 'zone' | 'timeFormat' | 'decimal' | 'encoding'> & {
+  logFormat?: string | undefined;
+};
 
 /** Each format gives the same model, so the questions below need not care which it was. */
-export function readWebLogs(path: string, format: LogFormat, hints: Hints = {}): Observable<WebLog> {
+export function readWebLogs(path: string, format: LogFormat, { logFormat, ...hints }: Hints = {}): Observable<WebLog> {
   switch (format) {
     case 'tsv':
       return fromCsv(path, { ...webLogCsv, ...hints });
     case 'parquet':
       return fromParquet(path, { ...webLogCsv, ...hints });
     case 'access':
-      return fromFile(path, { encoding: hints.encoding }).pipe(parseAccessLog());
+      return fromFile(path, { encoding: hints.encoding }).pipe(parseAccessLog({ format: logFormat, zone: hints.zone }));
   }
 }
 

@@ -75,7 +75,18 @@ describe('the weblogs command', () => {
     expect(written('requests.csv').slice(1)).toEqual([`h,-,${Date.UTC(2024, 3, 3, 10)},GET,/,200,5,,`]);
   });
 
+  it('reads an access log in the given format and zone', async () => {
+    const path = file('2024-04-03 12:00:00|10.0.0.7|GET /a HTTP/1.1|200|5|1840\n');
+    const hints = ['--log-format', '%{%F %T}t|%a|%r|%>s|%b|%D', '--zone', 'Europe/Paris'];
+    const written = await run('time-filter', path, '2024-04-03T10:00Z', '2024-04-03T10:00Z', ...hints);
+    expect(written('requests.csv').slice(1)).toEqual([
+      `10.0.0.7,,${Date.UTC(2024, 3, 3, 10)},GET,/a,200,5,,,"{""%D"":""1840""}"`,
+    ]);
+  });
+
   it.each([
+    [['count-all', 'FILE', '--log-format', '%h %b'], 'with a date and time'],
+    [['count-all', 'FILE', '--log-format', '%t', '--format', 'tsv'], '--log-format is for access logs'],
     [['count', 'FILE'], 'the question must be one of'],
     [['count-all', 'FILE', '5'], 'unexpected argument 5'],
     [['time-filter', 'FILE', '5'], 'needs FROM and TO'],

@@ -1,10 +1,11 @@
-import { calendarWindow, parseCsv } from 'rxjs-event-time';
+import { calendarWindow, parseAccessLog, parseCsv } from 'rxjs-event-time';
 import { fromCsv, fromParquet } from 'rxjs-event-time/node';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 
 describe.each<[string, (zone: string) => unknown]>([
   ['calendarWindow', (zone) => calendarWindow({ time: Number, unit: 'day', zone })],
   ['parseCsv', (zone) => parseCsv({ zone })],
+  ['parseAccessLog', (zone) => parseAccessLog({ format: '%{%F %T}t', zone })],
   ['fromCsv', (zone) => fromCsv('a.csv', { zone })],
   ['fromParquet', (zone) => fromParquet('a.parquet', { zone })],
 ])('the zone of %s', (name, create) => {

@@ -15,7 +15,8 @@ function choose<T extends string>(name: string, value: string, choices: readonly
   throw new UsageError(`${name} must be one of ${choices.join(', ')}, but is ${value}`);
 }
 
-async function detectFormat(path: string, { encoding }: Hints): Promise<LogFormat> {
+async function detectFormat(path: string, { encoding, logFormat }: Hints): Promise<LogFormat> {
+  if (logFormat !== undefined) return 'access';
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats && !stats.isFile() && !stats.isDirectory()) {
     throw new UsageError(`${path} can be read only once, so --format must say what it holds`);
@@ -54,6 +55,7 @@ export default command({
   files: [QUESTIONS.join('|'), 'FILE', '[FROM]', '[TO]'],
   options: {
     format: { value: 'NAME', help: `${FORMATS.join(', ')}; found from the content by default` },
+    'log-format': { value: 'FORMAT', help: "an access log's nginx log_format or Apache LogFormat" },
     zone: {
       value: 'ZONE',
       help: 'the IANA zone of times that name none, in the file and in FROM and TO (default UTC)',
@@ -73,8 +75,12 @@ export default command({
       timeFormat: text('time-format'),
       decimal: text('decimal') as Hints['decimal'],
       encoding: text('encoding'),
+      logFormat: text('log-format'),
     };
     const format = choose('--format', text('format') ?? (await detectFormat(path!, hints)), FORMATS);
+    if (hints.logFormat !== undefined && format !== 'access') {
+      throw new UsageError(`--log-format is for access logs, but --format is ${format}`);
+    }
     const read = () => readWebLogs(path!, format, hints);
 
     if (question === 'count-all') return runJob(() => ({ count: countOf('All requests', countAll(read())) }));

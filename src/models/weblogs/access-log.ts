@@ -1,12 +1,14 @@
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { utcTime } from '../../text/parse-time.js';
+import { decodeBytes, splitRequest, unquote } from './log-values.js';
 import type { WebLog } from './web-log.js';
 
 /** Host, identity, user, time, request, status and bytes. Apache may put a virtual host and its port first. */
-const COMMON = /^(?:[\w.-]+:\d+ (?!- ))?(\S+) (\S+) [^[]*\[([^\]]*)\] "((?:[^\\]|\\.)*?)" (\d{3}) (\d+|-)(?= |$)/;
+const COMMON = /^(?:[\w.-]+:\d+ (?!- ))?(\S+) (\S+) ([^[]*)\[([^\]]*)\] "((?:[^\\]|\\.)*?)" (\d{3}) (\d+|-)(?= |$)/;
 const COMBINED = /^ "([^"\\]*(?:\\.[^"\\]*)*)" "([^"\\]*(?:\\.[^"\\]*)*)"(?= |$)/;
-const REQUEST = /^([A-Z][A-Z_-]*) (.*?)(?: HTTP\/[\d.]+)?$/;
+/** An IP address, or a list that starts with one. */
+const ADDRESS = /^(?:\d{1,3}(?:\.\d{1,3}){3}(?::\d+)?|[\da-f]*:[\da-f]*:[\da-f:.]*)(?:,|$)/i;
 const TIME = /^(\d\d)\/(\w{3})\/([1-9]\d{3}):(\d\d):(\d\d):(\d\d) ([+-])([01]\d|2[0-3])([0-5]\d)$/;
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 
@@ -15,25 +17,51 @@ export function decodeAccessLog(line: string): WebLog {
   const common = COMMON.exec(line);
   const rest = line.slice(common?.[0].length);
   const combined = COMBINED.exec(rest);
-  if (common === null || (combined === null && rest.startsWith(' "'))) {
-    throw new RecordError('corrupt', 'the line is in neither the common nor the combined log format');
-  }
-  const [, host, logname, time, request, response, size] = common;
-  const bytes = size === '-' ? 0 : Number(size);
-  if (!Number.isSafeInteger(bytes)) throw new RecordError('invalid', `${show(size)} bytes is beyond 2^53`);
-  // A server also logs what was no HTTP request at all, such as a timeout or a TLS greeting.
-  const [, method = '', url = request] = REQUEST.exec(request!) ?? [];
+  if (common === null || (combined === null && rest.startsWith(' "'))) throw otherShape();
+  const [, first, second, user, time, request, response, size] = common;
+  const isPlain = second === '-' && user === '- ' && !first!.includes(',');
+  const [host, logname] = isPlain ? [first!, second] : findClient(`${first} ${second} ${user}`);
+  const bytes = decodeBytes(size!);
+  const [method, url] = splitRequest(request!);
   return {
-    host: host!,
-    logname: logname!,
+    host,
+    logname,
     time: decodeTime(time!),
     method,
-    url: unquote(url!),
+    url: unquote(url),
     response: Number(response),
     bytes,
     referer: unquote(combined?.[1] ?? ''),
     useragent: unquote(combined?.[2] ?? ''),
   };
+}
+
+function otherShape(): RecordError {
+  return new RecordError(
+    'corrupt',
+    'the line is in neither the common nor the combined log format; for another, set format',
+  );
+}
+
+/**
+ * Finds the host and the identity in the text before the time. A virtual host and forwarded addresses may come before
+ * them, and the user's name after them may have spaces. Where a list stands for the host, the client is its first.
+ */
+function findClient(text: string): readonly [host: string, logname: string] {
+  const words = text.trim().split(/(?<![, ]) +/);
+  const isInFront = (at: number): boolean => {
+    const [word, next = '', third, fourth] = words.slice(at, at + 4);
+    // lighttpd logs the virtual host, which may be an address, in the place of the identity.
+    if (ADDRESS.test(word!)) return ADDRESS.test(next) && fourth !== undefined;
+    return ADDRESS.test(next) ? third !== undefined : next !== '-' && third === '-' && fourth !== undefined;
+  };
+  let at = 0;
+  while (isInFront(at)) at++;
+  const [host, logname, ...user] = words.slice(at);
+  // A dash among the words of a name is more likely the identity, after fields of some other kind.
+  const isSure = user.length < 2 || !user.includes('-') || (logname === '-' && ADDRESS.test(host!));
+  if (logname === undefined || !isSure) throw otherShape();
+  return [host!.split(',')[0]!, logname];
 }
 
 function decodeTime(text: string): number {
@@ -42,10 +70,4 @@ function decodeTime(text: string): number {
   if (Number.isNaN(wall))
     throw new RecordError('invalid', `${show(text)} is not a time like 04/Mar/2024:12:00:00 +0100`);
   return wall - (sign === '-' ? -1 : 1) * (+hours! * 60 + +minutes!) * 60_000;
-}
-
-/** Undoes Apache's and nginx's escapes for a quote and a backslash. Those for control characters stay, as text. */
-function unquote(text: string): string {
-  if (!text.includes('\\')) return text;
-  return text.replace(/\\(?:["\\]|x22|x5C)/g, (escaped) => (escaped === '\\"' || escaped === '\\x22' ? '"' : '\\'));
 }

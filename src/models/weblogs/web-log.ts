@@ -16,6 +16,12 @@ export interface WebLog {
   readonly useragent: string;
 }
 
+/** A `WebLog` from a line in a format of the user's. */
+export interface FormattedWebLog extends WebLog {
+  /** The text of each variable that gave no other field: nginx's by name, such as `request_time`, and Apache's as written, such as `'%D'`. */
+  readonly fields: { readonly [name: string]: string };
+}
+
 /** Reads a table of web logs as `WebLog`s: `fromCsv('logs.tsv', webLogCsv)`. The last two columns may be left out. */
 export const webLogCsv = {
   columns: {

@@ -1,3 +1,3 @@
-export { type WebLog, webLogCsv } from '../../models/weblogs/web-log.js';
+export { type FormattedWebLog, type WebLog, webLogCsv } from '../../models/weblogs/web-log.js';
 export { avgBytesByCode, type BytesByCode } from './avg-bytes-by-code.js';
-export { parseAccessLog } from './parse-access-log.js';
+export { type AccessLogOptions, parseAccessLog } from './parse-access-log.js';
