@@ -2,7 +2,7 @@ import { appendFileSync, cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { fileCheckpoints } from 'rxjs-event-time/node';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { testFolder } from '../support/disk.js';
 import { numbers, read, readingJobs, write } from './format-1-files.js';
 
@@ -23,6 +23,17 @@ describe('a position in files that 0.1.0 stored', () => {
     const rest = job.whole.slice(JSON.parse(readFileSync('emitted.json', 'utf8')));
     expect(rest.length).toBeGreaterThan(0);
     expect(await read(job, job.follows ? rest.at(-1) : undefined)).toEqual(rest);
+  });
+
+  it('warns of a new Parquet file that sorts before it, which it cannot tell from those it has read', async () => {
+    const name = 'parquet-in-the-middle-of-a-folder';
+    const job = readingJobs[name];
+    enterCopy(name);
+    cpSync('in/part-1.parquet', 'in/part-0.parquet');
+    const warned = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warned.mockRestore());
+    expect(await read(job, undefined)).toEqual(job.whole.slice(JSON.parse(readFileSync('emitted.json', 'utf8'))));
+    expect(warned.mock.calls).toEqual([[expect.stringContaining('[files-passed-over]')]]);
   });
 });
 

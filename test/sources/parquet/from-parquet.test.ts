@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
@@ -6,7 +7,7 @@ import { orderByTime, pipeline } from 'rxjs-event-time';
 import { fromParquet, toParquet } from 'rxjs-event-time/node';
 import { describe, expect, it, vi } from 'vitest';
 import { collect, write } from '../../sinks/files/support.js';
-import { testFolder } from '../../support/disk.js';
+import { bundleProgram, testFolder } from '../../support/disk.js';
 import { duckdb } from '../../support/duckdb.js';
 import { memoryStore } from '../../support/memory-store.js';
 
@@ -67,11 +68,32 @@ describe('fromParquet', () => {
         { a: 1, b: [{ c: 1.5, d: null }], t: 86_400_000 },
       ],
       ["MAP {'k': 2.5}", { k: 2.5 }],
+      ['MAP {1.50::DECIMAL(4,2): 1, -0.05: 2}', { '1.50': 1, '-0.05': 2 }],
+      ["MAP {DATE '2024-03-04': 1}", { '2024-03-04': 1 }],
+      ['{price: 19.99::DECIMAL(9,2), parts: [1.5]}::VARIANT', { price: 19.99, parts: [1.5] }],
+      ['19.99::DECIMAL(30,2)::VARIANT', 19.99],
     ];
     const cells = cases.map(([sql], index) => `if(n = 0, ${sql}, NULL) AS c${index}`);
     const [row, nulls] = await collect(fromParquet(await written(`SELECT ${cells} FROM range(2) t(n)`)));
     expect(Object.values(row)).toEqual(cases.map(([, value]) => value));
     expect(Object.values(nulls)).toEqual(cases.map(() => null));
+  });
+
+  it('keeps the digits of a decimal and the day of a date that are read as text', async () => {
+    const path = await written(
+      "SELECT 1234567890.123456789012345678::DECIMAL(38,18) AS long, -0.50::DECIMAL(4,2) AS short, DATE '2024-03-04' AS day",
+    );
+    const columns = { long: 'string', short: 'string', day: 'string' };
+    expect(await collect(fromParquet(path, { columns, zone: 'Asia/Tokyo' }))).toEqual([
+      { long: '1234567890.123456789012345678', short: '-0.50', day: '2024-03-04' },
+    ]);
+  });
+
+  it('reads a row group of a million rows in a heap of 128 MB', async () => {
+    const query = "SELECT n, 'user-' || n AS id, [n % 7] AS list FROM range(1000000) t(n)";
+    const path = await written(query, ', ROW_GROUP_SIZE 1000000');
+    const program = bundleProgram('test/sources/parquet/programs/count-rows.ts', testFolder()('count.mjs'));
+    expect(String(execFileSync(process.execPath, ['--max-old-space-size=128', program, path]))).toContain('1000000');
   });
 
   it('applies a zone only to times that have none', async () => {
@@ -164,6 +186,7 @@ describe('fromParquet', () => {
         `fromParquet: cannot read ${at('f')}: ${cause}`,
       );
     }
+    await expect(collect(fromParquet('/dev/null'))).rejects.toThrow('it is a pipe or device');
     await expect(collect(fromParquet(at('none')))).rejects.toThrow('none: there is no such file');
   });
 
@@ -223,6 +246,20 @@ describe('fromParquet', () => {
       while (runs.at(-1).length > 0);
       expect(runs.length).toBeGreaterThan(4);
       expect(runs.flat()).toEqual(numbered(0, 5000));
+    });
+
+    it('reads a new file wherever it sorts, and refuses a finished one that has changed', async () => {
+      const at = testFolder();
+      const store = memoryStore();
+      const put = (name, from, to) => write(numbered(from, to), toParquet(at(name)));
+      await put('b', 0, 2);
+      await put('c', 2, 4);
+      const runs = [await readSome(at(), store), await readSome(at(), store)];
+      await put('a', 4, 6);
+      runs.push(await readSome(at(), store));
+      expect(runs.flat()).toEqual(numbered(0, 6));
+      await put('b', 0, 100);
+      await expect(readSome(at(), store)).rejects.toThrow(`${at('b')} has changed after the checkpoint`);
     });
 
     it('refuses a file that has been replaced', async () => {
