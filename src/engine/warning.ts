@@ -15,6 +15,7 @@ export type WarningCode =
   // Files
   | 'files-passed-over'
   | 'owner-changed'
+  | 'rotation-unreadable'
   // Kafka
   | 'kafka-outage'
   | 'silent-partition'

@@ -1,7 +1,7 @@
 import type { BigIntStats } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 
-/** How many of the last bytes read must stay as they were, for the file to count as the same. */
+/** How many of the first and of the last bytes read must stay as they were, for the file to count as the same. */
 const WATCHED_BYTES = 256;
 
 /** The file no longer has what was read from it. It may have grown back since it was emptied. */
@@ -14,7 +14,8 @@ export class CutShortError extends Error {
 /** The bytes of a regular file, in order. */
 export class DiskFile {
   position = 0;
-  private watched: Uint8Array = new Uint8Array(0);
+  private first: Uint8Array = new Uint8Array(0);
+  private last: Uint8Array = new Uint8Array(0);
 
   private constructor(
     private readonly handle: FileHandle,
@@ -37,8 +38,9 @@ export class DiskFile {
   async read(into: Buffer): Promise<Uint8Array> {
     const bytes = await this.readAt(this.position, into);
     if (await this.isCutShort(bytes.length === 0)) throw new CutShortError();
+    if (this.position === 0) this.first = Buffer.from(bytes.subarray(0, WATCHED_BYTES));
     this.position += bytes.length;
-    this.watched = Buffer.concat([this.watched, bytes.subarray(-WATCHED_BYTES)]).subarray(-WATCHED_BYTES);
+    this.last = Buffer.concat([this.last, bytes.subarray(-WATCHED_BYTES)]).subarray(-WATCHED_BYTES);
     return bytes;
   }
 
@@ -46,7 +48,7 @@ export class DiskFile {
     const length = Math.min(position, WATCHED_BYTES);
     const before = await this.readAt(position - length, Buffer.alloc(length));
     this.position = position;
-    this.watched = before.length === length ? before : new Uint8Array(0);
+    this.last = before.length === length ? before : new Uint8Array(0);
   }
 
   async readAt(position: number, into: Buffer): Promise<Buffer> {
@@ -71,7 +73,10 @@ export class DiskFile {
   }
 
   private async isIntact(): Promise<boolean> {
-    const { length } = this.watched;
-    return length === 0 || (await this.readAt(this.position - length, Buffer.alloc(length))).equals(this.watched);
+    return (await this.has(this.first, 0)) && this.has(this.last, this.position - this.last.length);
+  }
+
+  private async has(bytes: Uint8Array, position: number): Promise<boolean> {
+    return bytes.length === 0 || (await this.readAt(position, Buffer.alloc(bytes.length))).equals(bytes);
   }
 }

@@ -143,10 +143,15 @@ export class FilesReader<T, P extends Place> implements SourceReader<T, FilesPos
   /** Moves the lane whose turn it was to where its next time belongs. */
   private requeue(): void {
     const { queue } = this;
-    let at = queue.length - 1;
-    const lane = queue[at]!;
-    for (; at > 0 && queue[at - 1]!.precedes(lane); at--) queue[at] = queue[at - 1]!;
-    queue[at] = lane;
+    const lane = queue.at(-1)!;
+    if (!queue.at(-2)?.precedes(lane)) return;
+    let low = 0;
+    for (let high = queue.length - 2; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (queue[middle]!.precedes(lane)) high = middle;
+      else low = middle + 1;
+    }
+    queue.splice(low, 0, queue.pop()!);
   }
 
   private finish(): void {

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { isSpecial } from '../../disk/identity.js';
+import { warn } from '../../engine/warning.js';
 import type { SourceBatch, SourceReader } from '../../runtime/source-spec.js';
 import type { ParserState, TextFormat } from '../../text/parser.js';
 import type { Bookmark, Fingerprint } from './bookmark.js';
@@ -7,7 +8,7 @@ import { fileError, type ListedFile } from './expand-paths.js';
 import { type FilesPosition, FilesReader } from './files-reader.js';
 import { FollowedFile, type LogBookmark } from './followed-file.js';
 import { placeLostError, type Reading } from './open-file.js';
-import { listLog, logFileAt } from './rotation.js';
+import { findUnreadable, listLog, logFileAt } from './rotation.js';
 
 /** A stored format. */
 interface FollowingPosition<S extends ParserState> extends FilesPosition<LogBookmark<S>> {
@@ -55,6 +56,13 @@ export class FollowingReader<T, S extends ParserState> implements SourceReader<T
     const { path } = files.at(-1)!;
     try {
       if (await isSpecial(path)) throw new Error('follow needs a plain file, but this is a pipe or device');
+      const unreadable = await findUnreadable(path);
+      if (unreadable !== undefined) {
+        warn(
+          'rotation-unreadable',
+          `${reading.name} cannot read rotated files such as ${unreadable}, so it may miss lines if it falls behind or is down. Compress them with gzip.`,
+        );
+      }
       return new FollowingReader(reading.name, files, await FollowedFile.open(path, format), reading);
     } catch (error) {
       throw fileError(reading.name, path, error);

@@ -41,7 +41,7 @@ export async function logFileAt(path: string): Promise<LogFile | undefined> {
 }
 
 /** What lies beside `app.log` with a name such as `app.log.2.gz`, `app.log-20240304` or `app.1.log`. */
-async function rotatedPaths(path: string): Promise<string[]> {
+async function rotatedPaths(path: string, compressed = /\.gz$/): Promise<string[]> {
   const name = basename(path);
   const extension = extname(name);
   const stem = name.slice(0, name.length - extension.length);
@@ -49,11 +49,17 @@ async function rotatedPaths(path: string): Promise<string[]> {
     other.startsWith(start) && other.endsWith(end) && STAMP.test(other.slice(start.length, other.length - end.length));
   const entries = new Set(await readdir(dirname(path)).catch(unlessMissing));
   return [...entries].flatMap((entry) => {
-    const plain = entry.replace(/\.gz$/, '');
+    const plain = entry.replace(compressed, '');
     // While a file is being compressed, both are there.
     if (plain !== entry && entries.has(plain)) return [];
     return isBetween(plain, name, '') || isBetween(plain, stem, extension) ? join(dirname(path), entry) : [];
   });
+}
+
+/** One of the log's rotated files that is compressed in a way that cannot be read, if there is any. */
+export async function findUnreadable(path: string): Promise<string | undefined> {
+  const ending = /\.(?:zst|xz|bz2|lz4|zip)$/;
+  return (await rotatedPaths(await realFile(path), ending)).find((other) => ending.test(other));
 }
 
 /** It is the older files that are compressed, and at equal times a higher count is an older file. */

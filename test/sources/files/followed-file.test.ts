@@ -1,5 +1,17 @@
-import { appendFileSync, copyFileSync, renameSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import {
+  appendFileSync,
+  closeSync,
+  copyFileSync,
+  openSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { pipeline } from 'rxjs-event-time';
 import { fromFile, fromJsonLines } from 'rxjs-event-time/node';
@@ -8,7 +20,7 @@ import { memoryStore } from '../../support/memory-store.js';
 import { sleep, watch } from '../../support/probes.js';
 import { scratchFiles } from '../../support/reading.js';
 
-const { file } = scratchFiles();
+const { file, folder } = scratchFiles();
 const soon = (check: () => void) => vi.waitFor(check, { timeout: 20_000, interval: 10 });
 
 function follow(paths: string | string[], store = memoryStore()) {
@@ -101,6 +113,46 @@ describe('following a file', () => {
     await follow(path, first.store).gives('c', 'd', 'e');
   });
 
+  it('resumes in a log that was empty at the checkpoint and has been rotated since', async () => {
+    const path = join(folder({ 'app.log': '', 'app.log.1': 'before\n' }), 'app.log');
+    const first = follow(path);
+    await sleep(120);
+    await first.stop();
+    appendFileSync(path, 'a\n');
+    renameSync(`${path}.1`, `${path}.2`);
+    renameSync(path, `${path}.1`);
+    writeFileSync(path, 'b\n');
+    await follow(path, first.store).gives('a', 'b');
+  });
+
+  it('finds the rotated files beside the log that a link leads to', async () => {
+    const path = file('a\n', '0.log');
+    const link = join(folder(), 'web.log');
+    symlinkSync(path, link);
+    const first = follow(link);
+    await first.gives('a');
+    await first.stop();
+    appendFileSync(path, 'b\n');
+    renameSync(path, `${path}.20240304-120000`);
+    writeFileSync(path, 'c\n');
+    await follow(link, first.store).gives('b', 'c');
+  });
+
+  it('skips the zeros that a writer leaves when it keeps its place in an emptied log', async () => {
+    const path = file('');
+    const writer = openSync(path, 'w');
+    onTestFinished(() => closeSync(writer));
+    const first = follow(path);
+    writeSync(writer, 'aaa\n');
+    await first.gives('aaa');
+    truncateSync(path);
+    writeSync(writer, 'b\n');
+    await first.gives('aaa', 'b');
+    await first.stop();
+    writeSync(writer, 'c\n');
+    await follow(path, first.store).gives('c');
+  });
+
   it('refuses to resume when the file that it was reading is gone', async () => {
     const path = file('a\n');
     const first = follow(path);
@@ -116,6 +168,13 @@ describe('following a file', () => {
     const run = follow([file(gzipSync('a')), path]);
     appendFileSync(path, 'c\n');
     await run.gives('a', 'b', 'c');
+  });
+
+  it('warns of rotated files in a compression that it cannot read', async () => {
+    const warned = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warned.mockRestore());
+    await follow(join(folder({ 'app.log': 'a\n', 'app.log.1.zst': '', 'app.log.2.zst': '' }), 'app.log')).gives('a');
+    expect(warned.mock.calls).toEqual([[expect.stringMatching(/app.log.1.zst.*\[rotation-unreadable\]/)]]);
   });
 
   it('refuses a folder and gzip', async () => {

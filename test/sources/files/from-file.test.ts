@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { createWriteStream, existsSync, readdirSync } from 'node:fs';
+import { closeSync, createWriteStream, existsSync, openSync, readdirSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
@@ -7,8 +7,8 @@ import fc from 'fast-check';
 import { firstValueFrom, lastValueFrom, tap } from 'rxjs';
 import { mapAsync, type PipelineStats, pipeline } from 'rxjs-event-time';
 import { fromFile, fromJsonLines } from 'rxjs-event-time/node';
-import { describe, expect, it, vi } from 'vitest';
-import { range, sleep } from '../../support/probes.js';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { range, sleep, watch } from '../../support/probes.js';
 import { readAll, scratchFiles, utf16le, windows1252 } from '../../support/reading.js';
 
 const { file, folder } = scratchFiles();
@@ -44,6 +44,42 @@ describe('fromFile', () => {
     expect(await lines(join(path, 'logs (2) [old]'))).toEqual(['a']);
     expect(await lines(join(path, 'logs (2) [old]/*.txt'))).toEqual(['a']);
   });
+
+  it('takes round brackets in a glob as text, unless only the pattern of a shell fits', async () => {
+    const path = folder({ 'sales (EU) 1.txt': 'a', 'sales EU 2.txt': 'b' });
+    expect(await lines(join(path, 'sales (EU) *.txt'))).toEqual(['a']);
+    expect(await lines(join(path, '*(EU)*'))).toEqual(['a']);
+    expect(await lines(join(path, 'sales @(EU|US) *.txt'))).toEqual(['b']);
+  });
+
+  it.each([
+    ['emptied', ''],
+    ['rewritten', 'other\n'.repeat(200_000)],
+  ])('fails on a file that is %s while it is read', async (_, content) => {
+    const path = file(manyLines.join('\n'));
+    const rewrite = tap((line) => line === manyLines[0] && writeFileSync(path, content));
+    await expect(lastValueFrom(fromFile(path).pipe(rewrite))).rejects.toThrow(`${path}: it was cut short`);
+  });
+
+  it.runIf(process.platform === 'linux').each(['has no writer', 'is silent'])(
+    'stops on a pipe that %s',
+    async (kind) => {
+      const path = join(folder(), 'pipe');
+      execFileSync('mkfifo', [path]);
+      if (kind === 'is silent') {
+        const writer = openSync(path, 'r+');
+        onTestFinished(() => closeSync(writer));
+        writeSync(writer, 'a\nhalf');
+      }
+      const stop = new AbortController();
+      const seen = watch(pipeline(() => fromFile(path), { signal: stop.signal }));
+      const values = kind === 'is silent' ? ['a'] : [];
+      await sleep(50);
+      await vi.waitFor(() => expect(seen).toMatchObject({ values, completed: false }), 10_000);
+      stop.abort();
+      await vi.waitFor(() => expect(seen).toMatchObject({ values, completed: true }), 10_000);
+    },
+  );
 
   it('names what is missing, before it reads anything', async () => {
     const path = folder({ 'a.txt': 'a' });
