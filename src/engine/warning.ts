@@ -5,6 +5,7 @@ export type WarningCode =
   | 'rejected-total'
   | 'ambiguous-zone'
   | 'doubtful-header'
+  | 'doubtful-time'
   // The clock
   | 'no-watermarks'
   | 'outside-pipeline'

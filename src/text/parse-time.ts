@@ -1,6 +1,7 @@
 import { DateTime, type Zone } from 'luxon';
 import { checkChoice, optionError, show } from '../engine/options.js';
 import { RecordError } from '../engine/reject.js';
+import { warn } from '../engine/warning.js';
 import { checkZone, hasDoubtfulZone, wallClockOf } from './zone.js';
 
 export interface TimeOptions {
@@ -24,6 +25,8 @@ const PLACES = { s: 3, ms: 0, us: -3, ns: -6 } as const;
 const EPOCH = /^([+-]?)(\d+)(?:\.(\d+))?(?:e([+-]?\d{1,3}))?$/i;
 /** Seconds since 1973, or a finer unit since 2001. */
 const RECENT_EPOCH = /^[1-9](?:\d{8}|\d{9}(?:\d{3}){0,3})(?:\.\d+)?$/;
+/** A spreadsheet counts the days since 1900, so these are the years 1982 to 2064. */
+const SERIAL_DATE = /^[345]\d{4}(?:\.\d+)?$/;
 const COMPACT_DATE = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[0-2]\d[0-5]\d[0-5]\d)?$/;
 const USUAL =
   /^(\d{4})[-/](\d\d)[-/](\d\d)(?:[T ](\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:(Z|UTC|GMT)|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/i;
@@ -43,7 +46,15 @@ export function timeParser(operator: string, options: TimeOptions = {}): (text: 
   const zone = options.zone == null ? undefined : checkZone(operator, options.zone);
   const local = { zone, fromWallClock: wallClockOf(zone) };
   const byFormat = timeFormat === undefined ? undefined : formatReader(checkTimeFormat(operator, timeFormat), local);
+  let isUnitInDoubt = timeUnit === undefined && timeFormat === undefined;
   return (text) => {
+    if (isUnitInDoubt && SERIAL_DATE.test(text)) {
+      isUnitInDoubt = false;
+      warn(
+        'doubtful-time',
+        `${operator}: the time ${text} is read as seconds since 1970; if it is a spreadsheet's date, give its column a parse function, and if not, set timeUnit`,
+      );
+    }
     let ms = byFormat === undefined ? Number.NaN : byFormat(text);
     if (Number.isNaN(ms)) ms = EPOCH.test(text) ? epochText(text, options) : dateText(text, local);
     if (Math.abs(ms) <= 8.64e15) return ms;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { DateTime, Settings } from 'luxon';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { timeParser } from '../../src/text/parse-time.js';
 
 const NOON = Date.UTC(2024, 2, 4, 12);
@@ -139,4 +139,12 @@ it.each([
   ['2024-03-04 20:00:00 CST', { zone: 'Asia/Shanghai', timeFormat: "yyyy-MM-dd HH:mm:ss 'CST'" }],
 ])('reads %s, whose abbreviation is settled', (text, options) => {
   expect(parse(text, options)).toBe(NOON);
+});
+
+it("warns once of a number that may be a spreadsheet's date, unless it has a unit", () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  expect(['45355'].map(timeParser('step', { timeUnit: 's' }))).toEqual([45_355_000]);
+  expect(['7', '45355.5', '45356'].map(timeParser('step'))).toEqual([7000, 45_355_500, 45_356_000]);
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/step: the time 45355.5 .*doubtful-time/)]]);
 });

@@ -1,5 +1,4 @@
 import type { Zone } from 'luxon';
-import { RecordError } from '../../engine/reject.js';
 import { type LogFormat, parseLogFormat, type Refuse } from './log-format.js';
 import { logClock } from './log-time.js';
 import { decodeBytes, splitRequest, unescapeJson, unquote } from './log-values.js';
@@ -54,7 +53,6 @@ export function formattedLogDecoder(
 
   return (line) => {
     const values = split(line);
-    if (values === undefined) throw new RecordError('corrupt', 'the line is not in the given format');
     const [method, url] = request(values);
     const fields = { ...template };
     for (const { name, place } of others) fields[name] = undo(values[place]!);

@@ -1,6 +1,7 @@
 // A line is read from left to right, and a value ends at the first place where the text after it in the format comes.
 // Only a value that may hold that text is tried again at greater length, and only until the line's allowance of work is
 // spent. No pattern backtracks far, so the time is linear in the length of the line, whatever a client has put in it.
+import { RecordError } from '../../engine/reject.js';
 import { type LogFormat, literal, type Refuse, type Variable } from './log-format.js';
 import { timeShapeOf } from './log-time.js';
 
@@ -29,16 +30,18 @@ const FORWARDED = /^(?:\$(?:http|proxy_add)_x_forwarded_for|%\{x-forwarded-for\}
 const PATH = /^(?:\$(?:request_|document_)?uri|%U)$/;
 const QUERY = /^(?:\$is_args|%q)$/;
 
-/** Makes a function from a line to the text of each variable, as logged. It gives undefined for a line of another shape. */
-export function lineSplitter(format: LogFormat, refuse: Refuse): (line: string) => string[] | undefined {
+/** Makes a function from a line to the text of each variable, as logged. It throws for a line of another shape. */
+export function lineSplitter(format: LogFormat, refuse: Refuse): (line: string) => string[] {
   const steps = format.variables.map((_, place) => stepOf(format, place, refuse));
   let line = '';
   let values: string[] = [];
   let allowance = 0;
+  let furthest = 0;
 
   const fits = (place: number, start: number): boolean => {
     if (place === steps.length) return start === line.length;
     const { value, after, across } = steps[place]!;
+    furthest = Math.max(furthest, place);
     for (let from = start; allowance > 0; ) {
       value.lastIndex = from;
       if (!value.test(line)) return false;
@@ -58,7 +61,12 @@ export function lineSplitter(format: LogFormat, refuse: Refuse): (line: string) 
     line = text;
     values = new Array(steps.length);
     allowance = PASSES * (text.length + steps.length);
-    return text.startsWith(format.start) && fits(0, format.start.length) ? values : undefined;
+    furthest = 0;
+    if (text.startsWith(format.start) && fits(0, format.start.length)) return values;
+    throw new RecordError(
+      'corrupt',
+      `the line does not fit the format, at or next to ${format.variables[furthest]!.name}`,
+    );
   };
 }
 

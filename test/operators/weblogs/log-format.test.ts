@@ -149,6 +149,12 @@ describe('a value', () => {
     expect(read(format, line)).toMatchObject({ reason: 'corrupt', value: line });
   });
 
+  it('is named where the line does not fit', () => {
+    expect(read('%h %t %>s %b', `pc [${LOCAL}] OK 5`)).toMatchObject({
+      message: expect.stringMatching(/next to %>s$/),
+    });
+  });
+
   it('is given up on where several may each hold the same spaces', () => {
     expect(read('%u %U %r %{User-Agent}i %t', 'a '.repeat(100_000))).toMatchObject({ reason: 'corrupt' });
     expect(read('%U %t', `${'/ '.repeat(100_000)}[${LOCAL}]`)).toMatchObject({ time: TIME });
