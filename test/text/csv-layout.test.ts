@@ -110,7 +110,7 @@ describe('a header', () => {
   });
 
   it('makes rejects of the rows where it is not known which name it lacks', () => {
-    expect(read('who,n\nKim,5,x\nMax,6,y\n', { header: true })).toMatchObject({ values: [], lines: [2, 3] });
+    expect(read('who\tn\nKim\t5\tx\nMax\t6\ty\n', { header: true })).toMatchObject({ values: [], lines: [2, 3] });
   });
 
   it.each<CsvFormat>([{}, { columns: { who: 'string', town: 'string' } }])(
@@ -149,6 +149,16 @@ describe('a line above the header', () => {
     const format = { columns: { day: 'string', n: 'integer' }, header: true } as const;
     expect(read('Sun,4\nday,n\nMon,1\n', format)).toMatchObject({ values: [{ day: 'Mon', n: 1 }], lines: [1] });
   });
+
+  it.each<CsvFormat>([{}, { columns: { who: 'string', n: 'integer', m: 'integer' } }])(
+    'is a reject where it is a row of a narrower table, but not where it is a label and a value, with %j',
+    (format) => {
+      const table = 'who,n,m\nJo,1,2\nAl,3,4\nBo,5,6\n';
+      expect(read(`who,n\nKim,7\nMax,8\n${table}`, format).lines).toEqual([2, 3]);
+      expect(read(`7,Kim\n\n${table}`, format).lines).toEqual([1]);
+      expect(rows(`Account,123\n\n${table}`, format)).toHaveLength(3);
+    },
+  );
 
   it('is a reject where the header is only a guess', () => {
     expect(read('Kim\nMax,Ulm,red\nJo,Pau,blue\nAl,Rye,grey\n').lines).toEqual([1]);

@@ -1,3 +1,4 @@
+import { looksLikeTime } from '../parse-time.js';
 import { extentOf } from './layout.js';
 import { type SampleRow, startsWithQuote } from './sample.js';
 
@@ -16,26 +17,36 @@ export function fillsTable({ cells }: SampleRow, columns: number): boolean {
 }
 
 /**
- * The lines above a header that may be rows or the true header, and so must not go unseen as a title: any that fills the
- * table and, under a header that is not sure, any that no empty line sets apart.
+ * The lines above the last row, which is the header, that must not go unseen as a title. Besides those that the caller
+ * doubts, they are those with values as a narrower table has them. A label and one value, set apart, is a title.
  */
-export function straysAbove(rows: readonly SampleRow[], header: number, isSure: boolean): number[] {
-  const columns = extentOf(rows[header]!.cells);
-  const touching = isSure ? header : rows.findLastIndex(({ isSetApart }, at) => at <= header && isSetApart);
-  return rows.slice(0, header).flatMap((row, at) => (at >= touching || fillsTable(row, columns) ? [row.line] : []));
+export function straysAbove(
+  rows: readonly SampleRow[],
+  isInDoubt: (row: SampleRow, touches: boolean) => boolean,
+): number[] {
+  const touching = rows.findLastIndex(({ isSetApart }) => isSetApart);
+  const isValue = (cell: string): boolean => NUMBER.test(cell) || looksLikeTime(cell);
+  const isStray = (row: SampleRow, at: number): boolean =>
+    isInDoubt(row, at >= touching) ||
+    isValue(row.cells[0]!) ||
+    row.cells.filter(isValue).length > (at >= touching ? 0 : 1);
+  return rows
+    .slice(0, -1)
+    .filter(isStray)
+    .map(({ line }) => line);
 }
 
 /**
- * Whether a header is as R writes it, with no name for a first column of row names. R quotes them, unless it writes
- * tabs. In any other file, the name that is missing may as well be the last.
+ * Whether a header is as R writes it, with no name for a first column of row names, which it quotes. In any other file,
+ * the name that is missing may as well be the last.
  */
-export function lacksFirstName(header: SampleRow, rows: readonly SampleRow[], delimiter: string): boolean {
+export function lacksFirstName(header: SampleRow, rows: readonly SampleRow[]): boolean {
   const wide = rows.filter(({ cells }) => cells.length === header.cells.length + 1);
   return (
     wide.length * 2 > rows.length &&
     wide.some(({ cells }) => cells.at(-1) !== '') &&
     new Set(wide.map(({ cells }) => cells[0])).size === wide.length &&
-    ((delimiter === '\t' && header.cells.length > 1) || [header, ...wide].every(startsWithQuote))
+    [header, ...wide].every(startsWithQuote)
   );
 }
 

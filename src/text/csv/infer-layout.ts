@@ -39,11 +39,14 @@ export function inferLayout(sample: Sample, settings: CsvSettings): Layout | und
   const full = below.filter(({ cells }) => cells.length === (hasHeader ? top.names.length : width));
   const count = full.reduce((most, row) => Math.max(most, extentOf(row.cells)), extentOf(top.names));
   const names = uniqueNames(hasHeader ? top.names : [], hasHeader ? count : Math.min(count, width));
+  // A line may be the true header if it fills the table, or touches a header that is only a guess.
+  const isInDoubt = (row: SampleRow, touches: boolean): boolean =>
+    fillsTable(row, extentOf(top.names)) || (touches && top.verdict !== 'header');
   return {
     delimiter,
     firstLine: hasHeader ? first.nextLine : sample.line,
     header: hasHeader ? top.names : null,
-    strays: hasHeader ? straysAbove(rows, top.index, top.verdict === 'header') : [],
+    strays: hasHeader ? straysAbove(rows.slice(0, top.index + 1), isInDoubt) : [],
     width: Math.max(width, names.length),
     least: names.length,
     most: names.length,
@@ -103,7 +106,7 @@ function findTop({ delimiter, rows, width }: Table, settings: CsvSettings): Top 
     const top = topAt(index);
     const above = rows[index - 1];
     if (top.verdict === 'header' || above === undefined || rows[index]!.isSetApart) return top;
-    if (lacksFirstName(above, rows.slice(index), delimiter)) return topAt(index - 1, ['', ...above.cells]);
+    if (lacksFirstName(above, rows.slice(index))) return topAt(index - 1, ['', ...above.cells]);
     const hasUnnamedIndex = above.cells[0] === '' && extentOf(above.cells) >= extent;
     return hasUnnamedIndex || (settings.header && top.verdict === 'data') ? topAt(index - 1) : top;
   };

@@ -4,7 +4,7 @@ import { looksLikeTime } from '../parse-time.js';
 import { FormatError } from '../parser.js';
 import { cellReader } from './cell-reader.js';
 import { likeliest, mayBeText, tableOf } from './find-table.js';
-import { fillsTable, hasTotalsLabel, lacksFirstName } from './header.js';
+import { fillsTable, hasTotalsLabel, lacksFirstName, straysAbove } from './header.js';
 import { extentOf, type Layout } from './layout.js';
 import { type Sample, type SampleRow, SampleRows, startsWithQuote } from './sample.js';
 import type { Column, CsvSettings } from './settings.js';
@@ -230,12 +230,7 @@ function layoutOf(
     delimiter: table.delimiter,
     firstLine: isHeader ? row.nextLine : sample.line,
     header: isHeader ? cells : null,
-    strays: isHeader
-      ? table
-          .range(0, index)!
-          .filter(mayBeRecord)
-          .map(({ line }) => line)
-      : [],
+    strays: isHeader ? straysAbove(table.range(0, index + 1)!, mayBeRecord) : [],
     width,
     least,
     most,
@@ -253,9 +248,9 @@ function usualWidth({ table, index }: Candidate): number | undefined {
 function headerOf({ table, index, row }: Candidate): readonly string[] | undefined {
   const next = table.range(index + 1, 1);
   if (next === undefined) return undefined;
-  if (!lacksFirstName(row, next, table.delimiter)) return row.cells;
+  if (!lacksFirstName(row, next)) return row.cells;
   const rows = table.range(index + 1, WITNESSES);
-  return rows && (lacksFirstName(row, rows, table.delimiter) ? ['', ...row.cells] : row.cells);
+  return rows && (lacksFirstName(row, rows) ? ['', ...row.cells] : row.cells);
 }
 
 /**
