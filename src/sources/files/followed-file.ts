@@ -4,7 +4,7 @@ import { Batch } from './batch.js';
 import { type Bookmark, type Fingerprint, headOf } from './bookmark.js';
 import { CutShortError } from './disk-file.js';
 import { FileBytes } from './file-bytes.js';
-import { filesAfter, logFileAt, pastOf, withLogFiles } from './rotation.js';
+import { filesAfter, Log, logFileAt, pastOf, versionOf } from './rotation.js';
 import { TextFile } from './text-file.js';
 
 /** How long a file that had nothing new is left alone. */
@@ -39,15 +39,16 @@ export class FollowedFile<T, S extends ParserState> {
   private restsUntil = 0;
 
   private constructor(
-    private readonly path: string,
+    private readonly log: Log,
     private readonly format: TextFormat<T, S>,
     private stand: Stand<T, S>,
   ) {}
 
   /** Stands before what the log has now. What has already been rotated is not read. */
   static async open<T, S extends ParserState>(path: string, format: TextFormat<T, S>): Promise<FollowedFile<T, S>> {
-    const past = await withLogFiles(path, async ({ rotated }) => pastOf(rotated));
-    return new FollowedFile(path, format, { file: undefined, past });
+    const log = new Log(path);
+    const past = await log.withFiles(async ({ rotated }) => pastOf(rotated));
+    return new FollowedFile(log, format, { file: undefined, past });
   }
 
   get past(): readonly Fingerprint[] {
@@ -72,7 +73,7 @@ export class FollowedFile<T, S extends ParserState> {
 
   /** Leaves out the rotated files with these identities, which are read by other means. */
   async passOver(identities: ReadonlySet<string | undefined>): Promise<void> {
-    const past = await withLogFiles(this.path, async ({ rotated }) => {
+    const past = await this.log.withFiles(async ({ rotated }) => {
       const ahead = filesAfter(this.past, rotated).filter(({ identity }) => !identities.has(identity));
       return pastOf(rotated, ahead);
     });
@@ -103,7 +104,7 @@ export class FollowedFile<T, S extends ParserState> {
     }
     if (this.next) return this.moveTo(this.next);
     this.next = await this.findNext();
-    if (this.next) return new Batch(this.path);
+    if (this.next) return new Batch(this.log.path);
     this.restsUntil = performance.now() + REST_MS;
     return undefined;
   }
@@ -114,41 +115,37 @@ export class FollowedFile<T, S extends ParserState> {
     this.next = this.searchedAt = undefined;
     await file?.close();
     file?.end();
-    return file?.takeBatch() ?? new Batch(this.path);
+    return file?.takeBatch() ?? new Batch(this.log.path);
   }
 
   private async afterTruncation(): Promise<Batch<T>> {
     const { file, past } = this.stand;
     await this.next?.file?.close();
     this.next = this.searchedAt = undefined;
-    if (file === undefined) return new Batch(this.path);
+    if (file === undefined) return new Batch(this.log.path);
     const copy = await this.find(file.place, past, false);
     // A copy may lack the last lines that were read, and is then behind us as a whole.
     if (copy.file === undefined) return this.moveTo({ file: undefined, past: [...past, headOf(file.bytes.head)] });
     this.stand = copy;
     await file.close();
-    return new Batch(this.path);
+    return new Batch(this.log.path);
   }
 
   /** Opens the file that `from` was made in, at that place. */
   private find(from: LogBookmark<S>, past: Stand<T, S>['past'] | undefined, mayBeLive: boolean): Promise<Stand<T, S>> {
-    return withLogFiles(
-      this.path,
-      async ({ live, rotated }) => {
-        const all = [...(past ? filesAfter(past, rotated) : rotated), ...(live && mayBeLive ? [live] : [])];
-        const candidates = past ? all : all.toReversed();
-        // Files may start alike, so the very file goes before one that only has the same content.
-        const same = [...rotated, ...candidates].find(({ identity }) => identity === from.identity);
-        for (const candidate of same ? [same, ...candidates] : candidates) {
-          const file = await this.openAt(candidate.path, from);
-          if (file === undefined) continue;
-          const index = rotated.findIndex(({ path }) => path === candidate.path);
-          return { file, past: past ?? pastOf(index < 0 ? rotated : rotated.slice(0, index)) };
-        }
-        return { file: undefined, past: [] };
-      },
-      closeStand,
-    );
+    return this.log.withFiles(async ({ live, rotated }) => {
+      const all = [...(past ? filesAfter(past, rotated) : rotated), ...(live && mayBeLive ? [live] : [])];
+      const candidates = past ? all : all.toReversed();
+      // Files may start alike, so the very file goes before one that only has the same content.
+      const same = [...rotated, ...candidates].find(({ identity }) => identity === from.identity);
+      for (const candidate of same ? [same, ...candidates] : candidates) {
+        const file = await this.openAt(candidate.path, from);
+        if (file === undefined) continue;
+        const index = rotated.findIndex(({ path }) => path === candidate.path);
+        return { file, past: past ?? pastOf(index < 0 ? rotated : rotated.slice(0, index)) };
+      }
+      return { file: undefined, past: [] };
+    }, closeStand);
   }
 
   private async openAt(path: string, from: Bookmark<S>): Promise<TextFile<T, S> | undefined> {
@@ -160,34 +157,30 @@ export class FollowedFile<T, S extends ParserState> {
   /** Opens the oldest file that comes after where the reader stands, if there is one with something in it. */
   private async findNext(): Promise<Stand<T, S> | undefined> {
     const { file, past } = this.stand;
-    const now = await logFileAt(this.path);
+    const now = await logFileAt(this.log.path);
     if (file && now?.identity === identityOfOpen(file)) return undefined;
-    const state = `${now?.identity} ${now?.modified} ${now?.isEmpty}`;
+    const state = now ? versionOf(now) : 'missing';
     if (state === this.searchedAt) return undefined;
     this.searchedAt = state;
 
     const lastWrite = file ? (await file.bytes.disk!.stat()).mtimeNs : 0n;
-    const next = await withLogFiles(
-      this.path,
-      async ({ live, rotated }): Promise<Stand<T, S>> => {
-        const others = rotated.filter(({ identity }) => !file || identity !== identityOfOpen(file));
-        const isCopied = file !== undefined && others.length === rotated.length;
-        // The time of a compressed file may be when it was compressed, which is after the last write to the next one.
-        const newest = file?.bytes.isGzip ? others.at(-1) : undefined;
-        const ahead = filesAfter(isCopied ? [...past, headOf(file.bytes.head)] : past, others).filter(
-          (other) => other.modified >= lastWrite || other === newest,
-        );
-        const first = ahead[0] ?? (live?.isEmpty ? undefined : live);
-        return { file: first && (await this.openNew(first.path)), past: pastOf(rotated, ahead) };
-      },
-      closeStand,
-    );
+    const next = await this.log.withFiles(async ({ live, rotated }): Promise<Stand<T, S>> => {
+      const others = rotated.filter(({ identity }) => !file || identity !== identityOfOpen(file));
+      const isCopied = file !== undefined && others.length === rotated.length;
+      // The time of a compressed file may be when it was compressed, which is after the last write to the next one.
+      const newest = file?.bytes.isGzip ? others.at(-1) : undefined;
+      const ahead = filesAfter(isCopied ? [...past, headOf(file.bytes.head)] : past, others).filter(
+        (other) => other.modified >= lastWrite || other === newest,
+      );
+      const first = ahead[0] ?? (live?.size ? live : undefined);
+      return { file: first && (await this.openNew(first.path)), past: pastOf(rotated, ahead) };
+    }, closeStand);
     return next.file && next;
   }
 
   private async openNew(path: string): Promise<TextFile<T, S> | undefined> {
     const bytes = await FileBytes.ofLog(path);
-    if (!bytes.isGzip || path !== this.path) return TextFile.open(bytes, this.format);
+    if (!bytes.isGzip || path !== this.log.path) return TextFile.open(bytes, this.format);
     await bytes.close();
     throw new Error('follow needs a plain file, but this is gzip');
   }

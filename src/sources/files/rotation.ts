@@ -18,7 +18,7 @@ export interface LogFile {
   readonly path: string;
   readonly identity: string;
   readonly modified: bigint;
-  readonly isEmpty: boolean;
+  readonly size: bigint;
 }
 
 export interface RotatedFile extends LogFile {
@@ -37,7 +37,7 @@ export interface LogFiles<R extends LogFile = RotatedFile> {
 export async function logFileAt(path: string): Promise<LogFile | undefined> {
   const stats = await statIfThere(path);
   if (!stats?.isFile()) return undefined;
-  return { path, identity: identityOf(stats), modified: stats.mtimeNs, isEmpty: stats.size === 0n };
+  return { path, identity: identityOf(stats), modified: stats.mtimeNs, size: stats.size };
 }
 
 /** What lies beside `app.log` with a name such as `app.log.2.gz`, `app.log-20240304` or `app.1.log`. */
@@ -73,9 +73,8 @@ export async function listLog(path: string): Promise<LogFiles<LogFile>> {
   const real = await realFile(path);
   const rotated = new Map<string, LogFile>();
   for (const name of real === resolve(path) ? [path] : [real, path]) {
-    for (const other of await rotatedPaths(name)) {
-      const file = await logFileAt(other);
-      if (file && !file.isEmpty && file.identity !== live?.identity) rotated.set(file.identity, file);
+    for (const file of await Promise.all((await rotatedPaths(name)).map(logFileAt))) {
+      if (file && file.size > 0n && file.identity !== live?.identity) rotated.set(file.identity, file);
     }
   }
   return { live, rotated: [...rotated.values()].sort(byAge) };
@@ -97,23 +96,35 @@ async function startOf(path: string): Promise<Uint8Array> {
 const namesOf = ({ live, rotated }: LogFiles<LogFile>): string =>
   [live, ...rotated].map((file) => `${file?.path} ${file?.identity}`).join('\n');
 
-/** Gives `use` the files of a log. If they were renamed before it was done, its work is undone and tried again. */
-export async function withLogFiles<R>(
-  path: string,
-  use: (files: LogFiles) => Promise<R>,
-  undo?: (result: R) => Promise<void> | undefined,
-): Promise<R> {
-  for (let before = await listLog(path); ; ) {
-    const rotated: RotatedFile[] = [];
-    for (const file of before.rotated) rotated.push({ ...file, start: await startOf(file.path) });
-    const [outcome] = await Promise.allSettled([use({ live: before.live, rotated })]);
-    const after = await listLog(path);
-    const isSteady = namesOf(after) === namesOf(before);
-    if (outcome.status === 'fulfilled') {
-      if (isSteady) return outcome.value;
-      await undo?.(outcome.value);
-    } else if (isSteady) throw outcome.reason;
-    before = after;
+/** Stays the same through a rename, and changes with any write. */
+export const versionOf = ({ identity, modified, size }: LogFile): string => `${identity} ${modified} ${size}`;
+
+/** A log, with what is known of its files. It may have hundreds, so each is looked into only once. */
+export class Log {
+  private starts = new Map<string, Uint8Array>();
+
+  constructor(readonly path: string) {}
+
+  /** Gives `use` the log's files. If they were renamed before it was done, its work is undone and tried again. */
+  async withFiles<R>(
+    use: (files: LogFiles) => Promise<R>,
+    undo?: (result: R) => Promise<void> | undefined,
+  ): Promise<R> {
+    for (let before = await listLog(this.path); ; ) {
+      const rotated: RotatedFile[] = [];
+      for (const file of before.rotated) {
+        rotated.push({ ...file, start: this.starts.get(versionOf(file)) ?? (await startOf(file.path)) });
+      }
+      const [outcome] = await Promise.allSettled([use({ live: before.live, rotated })]);
+      const after = await listLog(this.path);
+      if (namesOf(after) === namesOf(before)) {
+        this.starts = new Map(rotated.map((file) => [versionOf(file), file.start]));
+        if (outcome.status === 'rejected') throw outcome.reason;
+        return outcome.value;
+      }
+      if (outcome.status === 'fulfilled') await undo?.(outcome.value);
+      before = after;
+    }
   }
 }
 
