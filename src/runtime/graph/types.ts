@@ -156,6 +156,8 @@ export interface Context {
   readonly stopping: boolean;
   readonly onReject: RejectHandler | undefined;
   readonly checkpoints: Checkpoints | undefined;
+  /** Its nodes, each after those that feed it. */
+  inOrder(): GraphNode[];
   /** The run of `observable` that a new subscriber can share. */
   sharedRun(observable: Observable<unknown>): GraphNode | undefined;
   /** Takes in a new node, starts it, and has `connect` subscribe it to `sources`, now or once all is wired. */
