@@ -1,10 +1,11 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from 'esbuild';
-import { filter, lastValueFrom, of, range, tap, toArray } from 'rxjs';
-import { agg, aggregateByKey } from 'rxjs-event-time';
-import { fromKafka, partitionedPipeline, toKafka } from 'rxjs-event-time/kafka';
+import { filter, identity, lastValueFrom, map, of, range, tap, toArray } from 'rxjs';
+import { agg, aggregateByKey, tumblingWindow } from 'rxjs-event-time';
+import { fromKafka, partitionedPipeline, repartition, toKafka } from 'rxjs-event-time/kafka';
 import { createTopic } from '../../scripts/kafka/topics.js';
 import { benchmark, type RunTools } from '../harness/benchmark.js';
 import { brokerFor, nexmarkTopic, PARTITIONS, withoutBroker } from '../support/kafka.js';
@@ -125,4 +126,57 @@ const recovery = benchmark({
   repeats: 3,
 });
 
-export default [throughput, recovery];
+const IDLE_TASKS = 16;
+const SETTLING_MS = 15_000;
+const IDLE_MS = 20_000;
+
+/** A member that has read a few records of each partition, and then gets no more. */
+function idling(shuffles: boolean) {
+  return ({ brokers, topic }: { brokers: string; topic: string; events: number }) =>
+    async ({ report }: RunTools) => {
+      const build = () =>
+        fromKafka({ topic, maxDelay: '1s', idleAfter: '2s' }).pipe(
+          map(({ key, timestamp }) => ({ key, timestamp })),
+          shuffles ? repartition({ key: ({ key }) => key }) : identity,
+          tumblingWindow({
+            time: ({ timestamp }) => timestamp,
+            size: '1h',
+            key: ({ key }) => key,
+            aggregate: agg.count(),
+          }),
+        );
+      const stop = new AbortController();
+      const ended = lastValueFrom(
+        partitionedPipeline(build, { brokers, topic, group: `idle-${randomUUID()}`, signal: stop.signal }).pipe(
+          toArray(),
+        ),
+      );
+      await sleep(SETTLING_MS);
+      const before = process.cpuUsage();
+      await sleep(IDLE_MS);
+      const { user, system } = process.cpuUsage(before);
+      report('% of a core', (user + system) / 10 / IDLE_MS);
+      stop.abort();
+      return ended;
+    };
+}
+
+const idle = benchmark<{ brokers: string; topic: string; events: number }, unknown>({
+  title: `An idle member with ${IDLE_TASKS} tasks`,
+  skip: withoutBroker,
+  async prepare(tools) {
+    const [brokers, topic, events] = [await brokerFor(tools), 'quiet', 20 * IDLE_TASKS];
+    await createTopic(brokers, topic, IDLE_TASKS);
+    await lastValueFrom(range(events).pipe(toKafka({ brokers, topic, key: (number) => number })));
+    return { events, brokers, topic };
+  },
+  contenders: { 'no shuffle': idling(false), 'one shuffle': idling(true) },
+  targets: [
+    { of: 'no shuffle', measure: '% of a core', atMost: 5 },
+    { of: 'one shuffle', measure: '% of a core', atMost: 10 },
+  ],
+  warmups: 0,
+  repeats: 1,
+});
+
+export default [throughput, recovery, idle];

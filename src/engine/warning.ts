@@ -20,10 +20,15 @@ export type WarningCode =
   // Kafka
   | 'kafka-outage'
   | 'silent-partition'
+  | 'open-transaction'
+  | 'topic-dropped'
+  | 'framed-key'
   | 'transaction-retried'
   | 'offsets-not-committed'
   | 'task-restarted'
   | 'shuffle-not-trimmed'
+  | 'few-replicas'
+  | 'partial-result'
   // Codecs
   | 'registry-outage';
 

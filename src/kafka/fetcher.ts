@@ -1,8 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { EARLIEST, LATEST } from './client/client.js';
 import type { Consumer } from './client/consumer.js';
 import type { TopicPartition } from './client/types.js';
-import { CODE, hasCode, isOutage, KafkaError } from './errors.js';
+import { CODE, checkSameTopic, hasCode, isOutage, isUnknownTopic, KafkaError } from './errors.js';
 import type { PartitionLog, Sized } from './partition-log.js';
 
 type Log = PartitionLog<Sized>;
@@ -12,7 +11,8 @@ const BUFFER_BYTES = 128 << 20;
 const LEAST_PARTITION_BYTES = 4 << 20;
 /** How long "at its end" is believed without a new sign of it. */
 const END_LEASE_MS = 500;
-const LONGEST_REST_MS = 25;
+/** A rest ends as soon as a record or an end comes, so it can be long. */
+const LONGEST_REST_MS = 1000;
 /** How long a starved partition may be silent before it is looked into. */
 const STALL_MS = 3000;
 /** The same for one that is at its end. */
@@ -27,9 +27,12 @@ const QUIET_MS = 15_000;
  */
 export class Fetcher {
   readonly logs: Log[] = [];
+  /** How long it has waited for records in all, apart from any time by which it woke too late. */
+  restedMs = 0;
   private readonly byTopic = new Map<string, Log[]>();
-  private endsKnownAt = Date.now();
-  private restMs = 0;
+  private endsKnownAt = performance.now();
+  /** The last poll gave no record. */
+  private drained = false;
   private stallMs = STALL_MS;
 
   constructor(
@@ -39,7 +42,7 @@ export class Fetcher {
 
   /** Whether `fetch` must come before anything is concluded from `atEnd`, as after a long pause. */
   get stale(): boolean {
-    return Date.now() - this.endsKnownAt > END_LEASE_MS && this.logs.some((log) => log.atEnd);
+    return performance.now() - this.endsKnownAt > END_LEASE_MS && this.logs.some((log) => log.atEnd);
   }
 
   add(logs: readonly Log[]): void {
@@ -53,46 +56,38 @@ export class Fetcher {
     if (unread.length > 0) this.consumer.assign(unread.map((log) => log.position));
   }
 
-  /** Takes in what the client has. After a poll that gave nothing it first rests, a little longer each time. */
-  async fetch(): Promise<void> {
-    if (this.restMs > 0) await sleep(this.restMs);
+  /** Takes in what the client has. After a poll that gave nothing it first waits for more, up to `restMs`. */
+  async fetch(restMs = Infinity): Promise<void> {
     this.regulate();
-    try {
-      const polledAt = Date.now();
+    if (this.drained) await this.rest(Math.min(restMs, LONGEST_REST_MS));
+    this.drained = true;
+    await this.unlessPassing(async () => {
+      const polledAt = performance.now();
       const count = await this.poll();
-      this.restMs = count > 0 ? 0 : Math.min(this.restMs + 1, LONGEST_REST_MS);
+      this.drained = count === 0;
       if (count < this.pollRecords) this.endsKnownAt = polledAt;
       else if (this.stale) {
         // Records of a partition that was at its end may be queued behind those of the others.
-        await this.confirmEnds(this.logs.filter((log) => log.atEnd));
-        this.endsKnownAt = Date.now();
+        await this.checkEnds(this.logs.filter((log) => log.atEnd));
+        this.endsKnownAt = performance.now();
       }
       if (count === 0) await this.reviveStalled();
-    } catch (error) {
-      await this.explain(error).catch((cause) => {
-        if (!isOutage(cause)) throw cause;
-      });
-    }
+    });
   }
 
-  /** Asks the brokers whether `logs` are still at their ends, and clears `atEnd` where they are not. */
-  async confirmEnds(logs: readonly Log[]): Promise<void> {
-    const ends = await this.consumer.offsetsAt(logs, LATEST, 0);
-    for (const [index, log] of logs.entries()) {
-      if (ends[index]! <= log.fetchedTo) continue;
-      log.atEnd = false;
-      log.heardAt = Date.now();
-    }
+  /** Asks the brokers whether `logs` are still at their ends, and clears `atEnd` where not. False if they cannot say. */
+  confirmEnds(logs: readonly Log[]): Promise<boolean> {
+    return this.unlessPassing(() => this.checkEnds(logs));
   }
 
   /** Fails if records that have yet to be read are gone, unless the user has chosen to skip them. */
-  async checkRetained(logs: readonly Log[], checkEnds = false): Promise<void> {
+  async checkRetained(logs: readonly Log[], alsoEnds = false): Promise<void> {
     const { name, config } = this.consumer.connection;
     // The client then says nothing of a topic that has shrunk, either, so that is looked for here.
     const skipsDeleted = (config['auto.offset.reset'] ?? 'error') !== 'error';
     const unread = logs.filter((log) => !log.fetchedAll);
     const starts = skipsDeleted ? [] : await this.consumer.offsetsAt(unread, EARLIEST);
-    const ends = checkEnds || skipsDeleted ? await this.consumer.offsetsAt(unread, LATEST) : [];
+    const ends = alsoEnds || skipsDeleted ? await this.consumer.offsetsAt(unread, LATEST) : [];
     for (const [index, { topic, partition, fetchedTo }] of unread.entries()) {
       const [start = 0, end = Infinity] = [starts[index], ends[index]];
       if (fetchedTo >= start && fetchedTo <= end) continue;
@@ -106,12 +101,46 @@ export class Fetcher {
     }
   }
 
-  /** Throws `error` or a clearer one, unless it was a false alarm from a broker that is starting or stopping. */
+  /** The one place that decides which failures to wait out. False if `action` met one of those. */
+  private async unlessPassing(action: () => Promise<void>): Promise<boolean> {
+    try {
+      await action();
+      return true;
+    } catch (error) {
+      await this.explain(error).catch((cause) => {
+        if (!isOutage(cause)) throw cause;
+      });
+      return false;
+    }
+  }
+
+  /** Throws `error` or a clearer one, unless it was a false alarm. */
   private async explain(error: unknown): Promise<void> {
-    const { consumer } = this;
-    if (hasCode(error, CODE.offsetReset)) await this.checkRetained(this.logs, true);
-    if (!hasCode(error, CODE.unknownTopic, CODE.unknownLocalTopic, CODE.unknownPartition)) throw error;
-    for (const topic of this.byTopic.keys()) await consumer.partitionCount(topic, consumer.connection.timeoutMs);
+    // The client looks for its group's coordinator in any case, but reading needs no right on a group.
+    if (hasCode(error, CODE.groupAuthorization)) return;
+    if (!hasCode(error, CODE.offsetReset) && !isUnknownTopic(error)) throw error;
+    const { name, timeoutMs } = this.consumer.connection;
+    for (const [topic, logs] of this.byTopic) {
+      checkSameTopic(name, topic, logs.at(-1)!.topicId, (await this.consumer.describe(topic, timeoutMs)).id);
+    }
+    if (isUnknownTopic(error)) return;
+    await this.checkRetained(this.logs, true);
+    throw error;
+  }
+
+  private async rest(ms: number): Promise<void> {
+    const beganAt = performance.now();
+    await this.consumer.rest(ms);
+    this.restedMs += Math.min(performance.now() - beganAt, ms);
+  }
+
+  private async checkEnds(logs: readonly Log[]): Promise<void> {
+    const ends = await this.consumer.offsetsAt(logs, LATEST, 0);
+    for (const [index, log] of logs.entries()) {
+      if (ends[index]! <= log.fetchedTo) continue;
+      log.atEnd = false;
+      log.heardAt = performance.now();
+    }
   }
 
   private logOf({ topic, partition }: TopicPartition): Log {
@@ -120,7 +149,7 @@ export class Fetcher {
 
   private async poll(): Promise<number> {
     const { records, ends } = await this.consumer.poll(this.pollRecords);
-    const now = Date.now();
+    const now = performance.now();
     let log: Log | undefined;
     for (const record of records) {
       if (log === undefined || log.partition !== record.partition || log.topic !== record.topic) {
@@ -141,18 +170,20 @@ export class Fetcher {
       if (paused === log.paused) continue;
       log.paused = paused;
       log.atEnd = false;
-      log.heardAt = Date.now();
+      log.heardAt = performance.now();
       this.consumer.setPaused(log, paused);
     }
   }
 
   private async reviveStalled(): Promise<void> {
-    const quiet = this.logs.filter((log) => log.atEnd && Date.now() - log.heardAt > QUIET_MS);
-    for (const log of quiet) log.heardAt = Date.now();
-    await this.confirmEnds(quiet);
-    const stalled = this.logs.filter((log) => log.starved && Date.now() - log.heardAt > this.stallMs);
+    const quiet = this.logs.filter((log) => log.atEnd && performance.now() - log.heardAt > QUIET_MS);
+    for (const log of quiet) log.heardAt = performance.now();
+    await this.checkEnds(quiet);
+    const stalled = this.logs.filter(
+      (log) => log.starved && !log.atEnd && performance.now() - log.heardAt > this.stallMs,
+    );
     if (stalled.length === 0) return;
-    for (const log of stalled) log.heardAt = Date.now();
+    for (const log of stalled) log.heardAt = performance.now();
     await this.checkRetained(stalled);
     // Seeking cancels the fetch under way, so one that is only slow gets longer each time.
     this.stallMs = Math.min(this.stallMs * 2, 60_000);

@@ -12,10 +12,12 @@ export class PartitionLog<R extends Sized = IncomingRecord> implements TopicPart
   /** Nothing committed is left to fetch, as far as is known. */
   atEnd = false;
   paused = false;
+  /** That of the topic which its offsets belong to, if it is known. */
+  topicId: string | undefined = undefined;
   /** The memory that the waiting records take. */
   bytes = 0;
   /** When the client last gave a record or an end for it. */
-  heardAt = Date.now();
+  heardAt = performance.now();
   private readonly records = new Fifo<R>();
 
   /** `fetchedTo` is the offset to start at. Records from `limit` on are left unread. `keep` gives what waits of each. */
@@ -40,9 +42,12 @@ export class PartitionLog<R extends Sized = IncomingRecord> implements TopicPart
     return this.fetchedTo >= this.limit;
   }
 
-  /** It has records that have not arrived yet, or may have, and none to go on with. */
+  /**
+   * It has records that have not arrived yet, or may have, and none to go on with. An end that comes before `limit` is
+   * that of an open transaction, with more behind it.
+   */
   get starved(): boolean {
-    return this.records.size === 0 && !this.atEnd && !this.fetchedAll;
+    return this.records.size === 0 && !this.fetchedAll && (!this.atEnd || this.limit < Infinity);
   }
 
   take(): R {

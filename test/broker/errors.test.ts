@@ -6,11 +6,11 @@ import { map, of, take } from 'rxjs';
 import { pipeline } from 'rxjs-event-time';
 import { fromKafka, partitionedPipeline, toKafka } from 'rxjs-event-time/kafka';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { type Broker, freePorts, startBroker } from '../../scripts/kafka/broker.js';
+import { freePorts } from '../../scripts/kafka/broker.js';
 import { run } from '../../scripts/kafka/setup.js';
 import { withAdmin } from '../../scripts/kafka/topics.js';
 import { memoryStore } from '../support/memory-store.js';
-import { all, brokers, newTopic, texts, timed, uniqueName, until, watch, write } from './support/kafka.js';
+import { all, brokers, newTopic, texts, timed, uniqueName, until, useBrokers, watch, write } from './support/kafka.js';
 
 const failure = (source) =>
   all(source).then(
@@ -25,6 +25,8 @@ const everyUse = (options) => [
 ];
 
 describe('a clear error comes for', () => {
+  useBrokers();
+
   it('a broker that does not answer', async () => {
     const closed = `127.0.0.1:${await freePorts(1)}`;
     for (const source of everyUse({ brokers: closed, topic: 'any', connectTimeout: 500 })) {
@@ -86,11 +88,10 @@ describe('a clear error comes for', () => {
 describe('over TLS with SASL', () => {
   const password = 'Correct+Horse-7';
   const folder = mkdtempSync(join(tmpdir(), 'tls-'));
-  let broker: Broker;
+  const [keystore, certificate] = [join(folder, 'broker.p12'), join(folder, 'broker.pem')];
   let config: Record<string, string>;
 
   beforeAll(async () => {
-    const [keystore, certificate] = [join(folder, 'broker.p12'), join(folder, 'broker.pem')];
     const store = ['-keystore', keystore, '-storepass', 'keystore', '-alias', 'broker'];
     await run('keytool', [
       '-genkeypair',
@@ -103,14 +104,6 @@ describe('over TLS with SASL', () => {
       'SAN=ip:127.0.0.1',
     ]);
     await run('keytool', ['-exportcert', ...store, '-rfc', '-file', certificate]);
-    const login = `org.apache.kafka.common.security.plain.PlainLoginModule required user_ada="${password}";`;
-    const properties = {
-      'ssl.keystore.location': keystore,
-      'ssl.keystore.password': 'keystore',
-      'sasl.enabled.mechanisms': 'PLAIN',
-      'listener.name.secure.plain.sasl.jaas.config': login,
-    };
-    broker = await startBroker({ secure: 'SASL_SSL', properties });
     config = {
       'security.protocol': 'sasl_ssl',
       'ssl.ca.pem': readFileSync(certificate, 'utf8'),
@@ -120,14 +113,19 @@ describe('over TLS with SASL', () => {
     };
   });
 
-  afterAll(async () => {
-    await broker?.stop();
-    rmSync(folder, { recursive: true });
-  });
+  const login = `org.apache.kafka.common.security.plain.PlainLoginModule required user_ada="${password}";`;
+  const properties = {
+    'ssl.keystore.location': keystore,
+    'ssl.keystore.password': 'keystore',
+    'sasl.enabled.mechanisms': 'PLAIN',
+    'listener.name.secure.plain.sasl.jaas.config': login,
+  };
+  const broker = useBrokers({ secure: 'SASL_SSL', properties });
+  afterAll(() => rmSync(folder, { recursive: true }));
 
   it('runs exactly once, with no secret in a statistic or a checkpoint', async () => {
-    const [input, output] = [await newTopic(1, timed(0, 1, 2), broker.address), await newTopic(1, [], broker.address)];
-    const kafka = { brokers: broker.secureAddress, config, connectTimeout: '1m' };
+    const [input, output] = [await newTopic(1, timed(0, 1, 2)), await newTopic(1)];
+    const kafka = { brokers: broker.secureAddress(), config, connectTimeout: '1m' };
     const store = memoryStore();
     const stats = [];
     const build = () =>
@@ -136,7 +134,7 @@ describe('over TLS with SASL', () => {
         toKafka({ ...kafka, topic: output }),
       );
     await all(pipeline(build, { checkpoint: { store }, onStats: (each) => stats.push(each) }));
-    expect(await texts(output, broker.address)).toEqual(['1', '2']);
+    expect(await texts(output)).toEqual(['1', '2']);
     const kept =
       [...store.stored.values()].map((bytes) => Buffer.from(bytes).toString()).join() + inspect(stats, { depth: null });
     expect(kept).toContain(input);
@@ -149,7 +147,7 @@ describe('over TLS with SASL', () => {
     ['a secret in the wrong setting', { 'security.protocol': password }, /Invalid value "\*\*\*"/i],
   ])('names %s, and shows no secret', async (_, wrong, message) => {
     const options = {
-      brokers: broker.secureAddress,
+      brokers: broker.secureAddress(),
       topic: 'any',
       config: { ...config, ...wrong },
       connectTimeout: '1m',

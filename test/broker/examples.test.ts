@@ -2,9 +2,11 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { run } from '../../scripts/kafka/setup.js';
-import { brokers, read, uniqueName, until } from './support/kafka.js';
+import { brokers, read, uniqueName, until, useBrokers } from './support/kafka.js';
 
 const CLI = ['--import', 'tsx', 'examples/cli/main.ts'];
+
+useBrokers();
 
 describe('npm start', () => {
   it('feeds top pages with Avro and writes its results to Kafka, until Ctrl-C', async () => {

@@ -1,7 +1,7 @@
 import { filter, merge, Subject, tap } from 'rxjs';
 import { agg, mapAsync, pipeline, type Reject, tumblingWindow } from 'rxjs-event-time';
 import { fromKafka, jsonCodec, type KafkaMessage, toKafka } from 'rxjs-event-time/kafka';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { seededRandom } from '../../examples/support/random.js';
 import { createTopic, untilServed, withAdmin } from '../../scripts/kafka/topics.js';
 import { memoryStore } from '../support/memory-store.js';
@@ -17,6 +17,8 @@ import {
   timed,
   uniqueName,
   until,
+  useBrokers,
+  warnings,
   watch,
   write,
 } from './support/kafka.js';
@@ -26,6 +28,8 @@ const counts = (options = {}) => tumblingWindow({ time, size: 10, aggregate: agg
 const summary = (windows) => windows.map(({ start, rows }) => [start, rows[0].value]);
 const values = async (options) =>
   (await all(fromKafka({ brokers, bounded: true, ...options }))).map(({ value }) => value);
+
+useBrokers();
 
 describe('fromKafka', () => {
   it('gives key, value, headers, partition, offset and timestamp, and null for a tombstone', async () => {
@@ -153,6 +157,38 @@ describe('fromKafka', () => {
     expect(summary(seen.values)).toEqual([[0, 3]]);
   });
 
+  it.each([
+    ['a blocked event loop', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 4000), () => {}],
+    ['a long checkpoint', () => {}, () => sleep(4000)],
+    ['a jump of the wall clock', () => vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 36e5), () => {}],
+  ])('does not count %s as idle time', async (_, inLoop, inCheckpoint) => {
+    const topic = await newTopic(2, timed(0, 1, 12));
+    onTestFinished(() => void vi.restoreAllMocks());
+    let [read, interrupted] = [0, false];
+    const store = memoryStore();
+    const { write: keep } = store;
+    store.write = async (id, bytes) => {
+      if (read === 2 && !interrupted) {
+        await sleep(100);
+        inLoop();
+        await inCheckpoint();
+        interrupted = true;
+      }
+      return keep.call(store, id, bytes);
+    };
+    const source = { brokers, topic, maxDelay: 0, idleAfter: 3500 };
+    const build = () =>
+      fromKafka(source).pipe(
+        tap(() => read++),
+        counts(),
+      );
+    const seen = watch(pipeline(build, { checkpoint: { store, every: 300 } }));
+    await until(() => interrupted);
+    await sleep(600);
+    expect(seen.values).toEqual([]);
+    await until(() => seen.values.length === 1);
+  });
+
   it('rejects a far-future time without moving the clock or holding up its partition', async () => {
     const topic = uniqueName('future');
     await createTopic(brokers, topic, 2, { 'message.timestamp.after.max.ms': '1000000000000' });
@@ -277,6 +313,22 @@ describe('fromKafka', () => {
         headers: [{ reason: Buffer.from('corrupt') }, { place: Buffer.from('0:1') }],
       },
     ]);
+  });
+
+  it("names keyCodec in one warning, and in each reject, where keys are in a registry's frame", async () => {
+    // The Avro ints 1, 64 and 2, with the schema id 7. The second is not valid text.
+    const keys = [[2], [128, 1], [4]].map((int) => Uint8Array.of(0, 0, 0, 0, 7, ...int));
+    const topic = await newTopic(
+      1,
+      keys.map((key) => ({ key, value: 'x' })),
+    );
+    const [rejects, warned] = [[], warnings()];
+    expect(await values({ topic, keyCodec: { decode: (bytes) => bytes } })).toHaveLength(3);
+    expect(warned).toEqual([]);
+    expect(await values({ topic, onReject: (reject) => rejects.push(reject) })).toHaveLength(2);
+    const hint = `a key of ${topic} is in a schema registry's frame, with the schema id 7.*keyCodec`;
+    expect(warned).toEqual([expect.stringMatching(`${hint}.*framed-key`)]);
+    expect(rejects).toMatchObject([{ reason: 'corrupt', offset: 1, message: expect.stringMatching(hint) }]);
   });
 
   it('waits for a codec that must fetch something, and keeps the order', async () => {

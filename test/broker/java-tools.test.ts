@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { runKafkaTool } from '../../scripts/kafka/broker.js';
 import { bareClient } from '../../scripts/kafka/topics.js';
 import { partitioner } from '../../src/kafka/scale-out/partition-of.js';
-import { all, brokers, newTopic } from './support/kafka.js';
+import { all, brokers, newTopic, useBrokers } from './support/kafka.js';
 
 // A client that was built without libzstd-dev lacks zstd. In CI that is a failure.
 const codecs = ['none', 'gzip', 'snappy', 'lz4', 'zstd'].filter(
@@ -18,6 +18,8 @@ const rowsOf = (codec: string) =>
   }));
 const line = ({ codec, key, value }) => `codec:${codec}\t${key}\t${value}`;
 const expected = codecs.flatMap(rowsOf).map(line).sort();
+
+useBrokers();
 
 describe(`Kafka's Java tools, with compression ${codecs.join(', ')},`, () => {
   it('write what fromKafka reads, on the partitions that repartition would choose', async () => {

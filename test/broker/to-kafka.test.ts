@@ -16,11 +16,14 @@ import {
   timed,
   uniqueName,
   until,
+  useBrokers,
   watch,
   write,
 } from './support/kafka.js';
 
 const numbers = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
+
+useBrokers();
 
 describe('toKafka', () => {
   it('writes key, value, headers and timestamp, and a tombstone for null', async () => {

@@ -2,7 +2,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { read, uniqueName } from '../broker/support/kafka.js';
+import { read, uniqueName, useBrokers } from '../broker/support/kafka.js';
 import { workloads } from '../broker/support/workloads.js';
 import { clusters, writerOf } from './support/cluster.js';
 
@@ -34,6 +34,8 @@ async function hangOneOfTwo(cluster) {
     wake: () => writeFileSync(wakeFile, ''),
   };
 }
+
+useBrokers();
 
 describe.each(workloads)('%s on six partitions equals the result of one process', (_, workload) => {
   it('while members go from one to three to two under load', async () => {

@@ -7,15 +7,17 @@ import {
   mergeProfiles,
   parseBidLog,
   type Reject,
+  temporalJoin,
   toDeviceProfile,
   tumblingWindow,
   windowRows,
 } from 'rxjs-event-time';
 import { fromKafka, partitionedPipeline, repartition, toKafka } from 'rxjs-event-time/kafka';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { partitionedProfiles } from '../../examples/kafka/device-profiles.js';
 import { sampleBidLogs } from '../../examples/samples/bid-logs.js';
 import { runKafkaTool } from '../../scripts/kafka/broker.js';
+import { TransactionalProducer } from '../../src/kafka/client/producer.js';
 import {
   all,
   brokers,
@@ -28,6 +30,7 @@ import {
   timed,
   uniqueName,
   until,
+  useBrokers,
   watch,
   write,
 } from '../broker/support/kafka.js';
@@ -47,6 +50,8 @@ const counts = () => (times$) =>
     map(({ start, value }) => [start, value]),
   );
 const together = () => repartition<number>({ key: () => 'all' });
+
+useBrokers();
 
 describe('partitionedPipeline', () => {
   it('runs build once for each partition, commits the group, and does not repeat a run that finished', async () => {
@@ -210,6 +215,36 @@ describe('repartition', () => {
     const second = watch(partitionedPipeline(slow, settings));
     await until(() => second.values.length > 0);
     expect([second.values, rejects]).toEqual([[[10, 2]], []]);
+  });
+
+  it('goes on beside a shuffle whose writers are all idle', async () => {
+    const [events, table] = [await newTopic(2, [...timed(0, 5, 30), ...timed(1, 30)]), await newTopic(2, timed(1, 1))];
+    const side = { key: () => 'all', time: (time: number) => time };
+    const build = () =>
+      timesOf({ topic: events }).pipe(
+        together(),
+        temporalJoin(timesOf({ topic: table, idleAfter: 200 }).pipe(together()), { left: side, right: side }),
+      );
+    const seen = watch(partitionedPipeline(build, settingsFor([events, table])));
+    await until(() => seen.values.length > 0);
+    expect(seen.values[0]).toMatchObject({ left: 5, right: 1 });
+  });
+
+  it('commits nothing while there is nothing new, though its writers are idle', async () => {
+    const topic = await newTopic(3, [...timed(0, 1), ...timed(1, 15)]);
+    const build = () => timesOf({ topic, idleAfter: 100 }).pipe(together(), counts());
+    const commit = vi.spyOn(TransactionalProducer.prototype, 'commit');
+    onTestFinished(() => commit.mockRestore());
+    const seen = watch(partitionedPipeline(build, settingsFor(topic)));
+    await until(() => seen.values.length === 1);
+    expect(commit).toHaveBeenCalled();
+    await until(async () => {
+      commit.mockClear();
+      await sleep(4000);
+      return commit.mock.calls.length === 0;
+    }, 30_000);
+    await write(topic, timed(2, 25));
+    await until(() => seen.values.length === 2);
   });
 
   it('deletes from its topic what it has committed past', async () => {

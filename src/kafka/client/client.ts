@@ -4,13 +4,13 @@ import { CODE, hasCode, isOutage, KafkaError } from '../errors.js';
 import {
   type Callback,
   loadClient,
-  type Metadata,
   type NativeAdmin,
   type NativeClient,
   type NativeError,
   type NativeModule,
+  type NativeTopic,
 } from './native.js';
-import type { PartitionOffset } from './types.js';
+import { type PartitionOffset, placeOf, type TopicDescription, type TopicPartition } from './types.js';
 
 /** The longest that one request may take. Each holds one of Node's few worker threads, so a long wait is many. */
 export const REQUEST_MS = 5000;
@@ -26,12 +26,13 @@ export const COMMON_SETTINGS = {
   'reconnect.backoff.max.ms': 2000,
 };
 
+const NO_TOPIC_ID = /^A+$/;
 const REFUSED = /SASL authentication error|SSL handshake failed|certificate verify failed|SASL .* handshake failed/i;
 
 /** What a consumer and a producer share: connecting, requests as promises, errors without secrets, and closing. */
 export abstract class Client<N extends NativeClient> {
   protected native!: N;
-  private module!: NativeModule;
+  protected admin!: NativeAdmin;
   private closing: Promise<void> | undefined = undefined;
   private connected = false;
   private readonly underWay = new Set<Promise<unknown>>();
@@ -52,10 +53,11 @@ export abstract class Client<N extends NativeClient> {
 
   protected abstract disconnect(done: Callback): void;
 
-  async connect(): Promise<this> {
+  /** The first request is about `topic`, which need not exist. */
+  async connect(topic: string): Promise<this> {
     const { name, brokers, timeoutMs } = this.connection;
-    this.module = await loadClient(name);
-    this.native = this.attempt('the client refused its config', () => this.create(this.module));
+    const module = await loadClient(name);
+    this.native = this.attempt('the client refused its config', () => this.create(module));
     this.native.on('event.log', ({ fac, message }) => {
       if (fac === 'FAIL') this.lastFailure = message.replace(/^\[thrd:.*?\]: /, '');
     });
@@ -63,23 +65,25 @@ export abstract class Client<N extends NativeClient> {
     this.native.on('error', ({ message }) => {
       this.lastFailure = message;
     });
-    const deadline = Date.now() + timeoutMs;
+    const deadline = performance.now() + timeoutMs;
     // A short first try finds wrong credentials at once; longer ones suit a slow network.
     for (let tryMs = 1000; ; tryMs *= 2) {
-      const timeout = Math.max(1, Math.min(tryMs, deadline - Date.now()));
+      const timeout = Math.max(1, Math.min(tryMs, Math.ceil(deadline - performance.now())));
       try {
         await this.call(`could not connect to ${brokers}`, (done) => {
-          this.native.connect({ timeout }, (error) => {
+          this.native.connect({ topic, allTopics: false, timeout }, (error) => {
             this.connected = !error;
             done(error);
           });
         });
+        // It copies the client's lock as it stands, so one made while a request is under way would wait for ever.
+        this.admin = module.AdminClient.createFrom(this.native);
         return this;
       } catch (error) {
         if (!isOutage(error)) throw error;
         const message = this.lastFailure || 'no answer';
         if (REFUSED.test(message)) throw this.error(`could not sign in to ${brokers}. Check config`, { message });
-        if (Date.now() >= deadline || this.closed || this.abandoned()) {
+        if (performance.now() >= deadline || this.closed || this.abandoned()) {
           throw this.error(`no broker at ${brokers} answered within ${timeoutMs} ms`, {
             message,
             code: CODE.transport,
@@ -89,54 +93,80 @@ export abstract class Client<N extends NativeClient> {
     }
   }
 
-  /** The number of partitions of `topic`. Fails if there is no such topic. */
-  async partitionCount(topic: string, patienceMs = PROPAGATION_MS): Promise<number> {
+  /** Fails if there is no such topic. */
+  async describe(topic: string, patienceMs = PROPAGATION_MS): Promise<TopicDescription> {
     const { name, brokers } = this.connection;
-    for (const deadline = Date.now() + patienceMs; ; await sleep(100)) {
-      const count = await this.retry(() => this.knownPartitionCount(topic));
-      if (count > 0) return count;
-      if (Date.now() >= deadline) {
+    for (const deadline = performance.now() + patienceMs; ; await sleep(100)) {
+      const found = await this.retry(() => this.lookUp(topic));
+      if (found) return found;
+      if (performance.now() >= deadline) {
         const message = `${name}: there is no topic ${topic} at ${brokers}, or this user may not see it. Create it first.`;
         throw new KafkaError(message, CODE.unknownTopic);
       }
     }
   }
 
-  /** As `partitionCount`, but asks once, and gives 0 for an unknown topic. */
-  async knownPartitionCount(topic: string): Promise<number> {
-    const { topics } = await this.call<Metadata>(`could not look up the topic ${topic}`, (done) =>
-      this.native.getMetadata({ topic, timeout: REQUEST_MS }, done),
+  /** As `describe`, but asks once, and gives undefined for an unknown topic. */
+  async lookUp(topic: string): Promise<TopicDescription | undefined> {
+    const what = `could not look up the topic ${topic}`;
+    const timeout = REQUEST_MS;
+    // The question goes to the broker that the last metadata named as the controller, which may since have died.
+    await this.call(what, (done) => this.native.getMetadata({ topic, allTopics: false, timeout }, done));
+    const [found] = await this.call<NativeTopic[]>(what, (done) =>
+      this.admin.describeTopics([topic], { timeout }, done),
     );
-    return topics.find((known) => known.name === topic)?.partitions.length ?? 0;
+    const { topicId, partitions, error } = found!;
+    if (error?.code === CODE.unknownTopic || error?.code === CODE.topicAuthorization) return undefined;
+    if (error) throw this.error(what, error);
+    return {
+      id: NO_TOPIC_ID.test(topicId.base64) ? undefined : topicId.base64,
+      partitions: partitions.length,
+      // A partition that is being moved has more for a while.
+      replicas: partitions.reduce((least, { replicas }) => Math.min(least, replicas.length), Infinity),
+    };
+  }
+
+  /** For each partition, the offset after its last acknowledged record, even one in a transaction that is open. */
+  async highWatermarks(partitions: readonly TopicPartition[]): Promise<number[]> {
+    if (partitions.length === 0) return [];
+    const what = `could not look up offsets of ${partitions[0]!.topic}`;
+    const ends = partitions.map(({ topic, partition }) => ({ topic, partition, offset: { timestamp: LATEST } }));
+    return this.retry(async () => {
+      const found = await this.call<PartitionOffset[]>(what, (done) =>
+        this.admin.listOffsets(ends, { timeout: REQUEST_MS }, done),
+      );
+      const byName = new Map(found.map((end) => [placeOf(end), end.offset]));
+      return this.served(
+        what,
+        partitions.map((partition) => byName.get(placeOf(partition))),
+      );
+    });
   }
 
   /**
-   * Waits until every partition of `topic` is served, and gives their number. A new one is announced a moment before
-   * that, and a broker that refuses a producer's first batch but takes its second will never take the first.
+   * Waits until every partition of `topic` is served. A new one is announced a moment before that, and a broker that
+   * refuses a producer's first batch but takes its second will never take the first.
    */
-  async untilServed(topic: string, patienceMs?: number): Promise<number> {
-    const length = await this.partitionCount(topic, patienceMs);
-    const what = `the topic ${topic} cannot be written to`;
-    const ends = Array.from({ length }, (_, partition) => ({ topic, partition, offset: { timestamp: LATEST } }));
-    await this.retry(async () => {
-      const found = await this.administer<PartitionOffset[]>(what, (admin, done) =>
-        admin.listOffsets(ends, { timeout: REQUEST_MS }, done),
-      );
-      this.checkServed(what, found);
-    });
-    return length;
+  async untilServed(topic: string, patienceMs?: number): Promise<TopicDescription> {
+    const found = await this.describe(topic, patienceMs);
+    await this.highWatermarks(Array.from({ length: found.partitions }, (_, partition) => ({ topic, partition })));
+    return found;
   }
 
-  /** Creates a topic with the brokers' default replication, unless it exists. Gives its number of partitions. */
-  async ensureTopic(topic: string, partitions: number, config: Readonly<Record<string, string>>): Promise<number> {
-    const known = await this.retry(() => this.knownPartitionCount(topic));
-    if (known > 0) return this.untilServed(topic);
-    const description = { topic, num_partitions: partitions, replication_factor: -1, config };
-    const create = (): Promise<unknown> =>
-      this.administer(`could not create the topic ${topic}`, (admin, done) =>
-        admin.createTopic(description, REQUEST_MS, done),
+  /** Creates a topic, unless it exists. -1 replicas are the brokers' default. */
+  async ensureTopic(
+    topic: string,
+    partitions: number,
+    replicas: number,
+    config: Readonly<Record<string, string>>,
+  ): Promise<TopicDescription> {
+    const description = { topic, num_partitions: partitions, replication_factor: replicas, config };
+    await this.retry(async () => {
+      if (await this.lookUp(topic)) return;
+      await this.call(`could not create the topic ${topic}`, (done) =>
+        this.admin.createTopic(description, REQUEST_MS, done),
       );
-    await this.retry(create).catch((error) => {
+    }).catch((error) => {
       if (!hasCode(error, CODE.topicExists)) throw error;
     });
     return this.untilServed(topic, this.connection.timeoutMs);
@@ -150,8 +180,8 @@ export abstract class Client<N extends NativeClient> {
     return this.closing;
   }
 
-  protected checkServed(what: string, found: readonly PartitionOffset[]): void {
-    if (found.every(({ offset }) => offset >= 0)) return;
+  protected served(what: string, offsets: (number | undefined)[]): number[] {
+    if (offsets.every((offset): offset is number => offset !== undefined && offset >= 0)) return offsets;
     throw this.error(what, { message: 'a partition has no leader', code: CODE.leaderNotAvailable });
   }
 
@@ -181,25 +211,13 @@ export abstract class Client<N extends NativeClient> {
     return answer;
   }
 
-  /** Makes a request with an admin client of its own. One that shares a connection can deadlock on its lock. */
-  protected administer<T>(what: string, request: (admin: NativeAdmin, done: Callback<T>) => void): Promise<T> {
-    return this.call(what, (done) => {
-      const { config, brokers } = this.connection;
-      const admin = this.module.AdminClient.create({ ...config, 'bootstrap.servers': brokers }, { error: () => {} });
-      request(admin, (error, result) => {
-        admin.disconnect();
-        done(error, result);
-      });
-    });
-  }
-
   /** Repeats `action` through an outage of up to `patienceMs`. */
   protected async retry<T>(action: () => Promise<T>, patienceMs = this.connection.timeoutMs): Promise<T> {
-    for (const deadline = Date.now() + patienceMs; ; await sleep(50)) {
+    for (const deadline = performance.now() + patienceMs; ; await sleep(50)) {
       try {
         return await action();
       } catch (error) {
-        if (!isOutage(error) || Date.now() >= deadline || this.closed || this.abandoned()) throw error;
+        if (!isOutage(error) || performance.now() >= deadline || this.closed || this.abandoned()) throw error;
       }
     }
   }

@@ -1,7 +1,8 @@
 import type { Connection } from '../connection.js';
+import { CODE } from '../errors.js';
 import { Client, COMMON_SETTINGS, REQUEST_MS } from './client.js';
-import type { Callback, NativeConsumer, NativeModule } from './native.js';
-import type { IncomingRecord, PartitionOffset, TopicPartition } from './types.js';
+import type { Callback, NativeConsumer, NativeModule, NativeOffset } from './native.js';
+import { type IncomingRecord, type PartitionOffset, placeOf, type TopicPartition } from './types.js';
 
 /** The client wants a group even where partitions are assigned by hand. Nothing is ever committed to this one. */
 const NO_GROUP = 'rxjs-event-time';
@@ -12,11 +13,14 @@ export interface Polled {
   readonly ends: readonly PartitionOffset[];
 }
 
-const bare = ({ topic, partition }: TopicPartition): TopicPartition => ({ topic, partition });
+export const bare = ({ topic, partition }: TopicPartition): TopicPartition => ({ topic, partition });
 
 /** Reads committed records from the partitions that it is given. It joins no group, so nothing can evict it. */
 export class Consumer extends Client<NativeConsumer> {
   private ends: PartitionOffset[] = [];
+  /** Something has reached the client's queue since the last poll began. */
+  private hasNews = false;
+  private endRest: (() => void) | undefined = undefined;
 
   constructor(
     connection: Connection,
@@ -41,10 +45,22 @@ export class Consumer extends Client<NativeConsumer> {
 
   /** What has been fetched so far, up to `count` records. It does not wait for more. */
   async poll(count: number): Promise<Polled> {
+    this.hasNews = false;
     const records = await this.call<IncomingRecord[]>('could not read', (done) => this.native.consume(count, done));
     const ends = this.ends;
     this.ends = [];
     return { records, ends };
+  }
+
+  /** After a poll that gave nothing, waits until another is worth making, or for `ms`. */
+  async rest(ms: number): Promise<void> {
+    if (this.hasNews || this.closed) return;
+    let timer: NodeJS.Timeout | undefined;
+    await new Promise<void>((resolve) => {
+      this.endRest = resolve;
+      timer = setTimeout(resolve, ms);
+    });
+    clearTimeout(timer);
   }
 
   setPaused(partition: TopicPartition, paused: boolean): void {
@@ -65,47 +81,47 @@ export class Consumer extends Client<NativeConsumer> {
     const what = `could not look up offsets of ${partitions[0]!.topic}`;
     const times = partitions.map((partition) => ({ ...bare(partition), offset: time }));
     return this.retry(async () => {
-      const found = await this.call<PartitionOffset[]>(what, (done) =>
+      const found = await this.call<NativeOffset[]>(what, (done) =>
         this.native.offsetsForTimes(times, REQUEST_MS, done),
       );
-      if (time < 0) this.checkServed(what, found);
-      return found.map(({ offset }) => offset ?? -1);
+      const offsets = this.offsetsIn(what, partitions, found);
+      return time < 0 ? this.served(what, offsets) : offsets.map((offset) => offset ?? -1);
     }, patienceMs);
   }
 
-  /** The end of a partition as of its last fetch, or -1. */
+  /** The high watermark of a partition as of its last fetch, or -1. It counts the records of open transactions. */
   lastKnownEnd({ topic, partition }: TopicPartition): number {
-    return this.closed ? -1 : (this.native.getWatermarkOffsets(topic, partition).highOffset ?? -1);
-  }
-
-  /** The group's offset for each partition, if it has one. Waits for a transaction that would change it. */
-  async committed(partitions: readonly TopicPartition[]): Promise<(number | undefined)[]> {
-    const found = await this.retry(() =>
-      this.call<Partial<PartitionOffset>[]>(`could not read the offsets of the group ${this.group}`, (done) =>
-        this.native.committed(partitions.map(bare), REQUEST_MS, done),
-      ),
-    );
-    return found.map(({ offset = -1 }) => (offset < 0 ? undefined : offset));
-  }
-
-  /**
-   * The client answers as soon as it has queued a commit, and one that waits for the group's coordinator to be found may
-   * be overtaken by the next. Reading the offsets finds the coordinator first, and afterwards waits for the commit.
-   */
-  async commit(offsets: readonly PartitionOffset[]): Promise<void> {
-    if (offsets.length === 0) return;
-    await this.committed(offsets);
-    await this.call(`could not commit offsets to the group ${this.group}`, (done) =>
-      this.native.commitCb(offsets, done),
-    );
-    await this.committed(offsets);
+    try {
+      return this.closed ? -1 : (this.native.getWatermarkOffsets(topic, partition).highOffset ?? -1);
+    } catch {
+      // The topic has gone, which the next fetch will report.
+      return -1;
+    }
   }
 
   /** Deletes the records of a partition that come before an offset. */
   async deleteBefore(start: PartitionOffset): Promise<void> {
-    await this.administer(`could not delete records of ${start.topic}`, (admin, done) =>
-      admin.deleteRecords([start], { timeout: REQUEST_MS }, done),
+    await this.call(`could not delete records of ${start.topic}`, (done) =>
+      this.admin.deleteRecords([start], { timeout: REQUEST_MS }, done),
     );
+  }
+
+  override close(): Promise<void> {
+    this.endRest?.();
+    return super.close();
+  }
+
+  /** The offsets in an answer about `partitions`. A partition that has failed fails it all. */
+  protected offsetsIn(
+    what: string,
+    partitions: readonly TopicPartition[],
+    found: NativeOffset[],
+  ): (number | undefined)[] {
+    return found.map((entry, index) => {
+      if (!('message' in entry)) return entry.offset !== undefined && entry.offset >= 0 ? entry.offset : undefined;
+      const code = /authorization/i.test(entry.message) ? CODE.topicAuthorization : CODE.leaderNotAvailable;
+      throw this.error(`${what}, at ${placeOf(partitions[index]!)}`, { message: entry.message, code });
+    });
   }
 
   protected settings(): object {
@@ -124,6 +140,10 @@ export class Consumer extends Client<NativeConsumer> {
       'enable.auto.offset.store': false,
       'enable.partition.eof': true,
       'isolation.level': 'read_committed',
+      queue_non_empty_cb: () => {
+        this.hasNews = true;
+        this.endRest?.();
+      },
     };
   }
 

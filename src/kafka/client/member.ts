@@ -1,12 +1,11 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection } from '../connection.js';
-import { CODE, hasCode, isOutage } from '../errors.js';
+import { CODE, hasCode, isOutage, isUnknownTopic } from '../errors.js';
 import { LATEST } from './client.js';
 import { Consumer } from './consumer.js';
 import type { NativeError } from './native.js';
 import type { TopicPartition } from './types.js';
 
-const POLL_MS = 50;
+const LONGEST_REST_MS = 500;
 
 export interface MemberListener {
   onAssigned(partitions: readonly number[]): void;
@@ -52,10 +51,9 @@ export class Member extends Consumer {
     while (!this.closed) {
       await this.poll(100).catch((error) => {
         // A broker that is starting may not know the topic yet. If it is really gone, the tasks fail.
-        const passing = [CODE.maxPollExceeded, CODE.unknownTopic, CODE.unknownLocalTopic, CODE.unknownPartition];
-        if (!isOutage(error) && !hasCode(error, ...passing)) throw error;
+        if (!isOutage(error) && !isUnknownTopic(error) && !hasCode(error, CODE.maxPollExceeded)) throw error;
       });
-      await sleep(POLL_MS);
+      await this.rest(LONGEST_REST_MS);
     }
   }
 

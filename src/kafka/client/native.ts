@@ -12,13 +12,25 @@ export interface NativeError {
 
 export type Callback<T = unknown> = (error: NativeError | null | undefined, result?: T) => void;
 
-export interface Metadata {
-  readonly topics: readonly { readonly name: string; readonly partitions: readonly unknown[] }[];
+export interface NativeTopic {
+  readonly topicId: { readonly base64: string };
+  readonly partitions: readonly { readonly replicas: readonly unknown[] }[];
+  readonly error?: NativeError;
 }
 
+/** Without both `topic` and `allTopics: false`, a request for metadata fetches those of the whole cluster. */
+interface MetadataOptions {
+  readonly topic: string;
+  readonly allTopics: false;
+  readonly timeout: number;
+}
+
+/** An entry of an answer about partitions. Where one has failed, the client gives only an error with no code. */
+export type NativeOffset = Partial<PartitionOffset> | Error;
+
 export interface NativeClient {
-  connect(options: { timeout: number }, done: Callback): void;
-  getMetadata(options: { topic: string; timeout: number }, done: Callback<Metadata>): void;
+  connect(options: MetadataOptions, done: Callback): void;
+  getMetadata(options: MetadataOptions, done: Callback): void;
   on(event: 'event.log', listener: (log: { fac: string; message: string }) => void): void;
   on(event: 'event.error' | 'error', listener: (error: NativeError) => void): void;
   on(event: 'delivery-report', listener: (error: NativeError | null, record: TopicPartition) => void): void;
@@ -36,9 +48,9 @@ export interface NativeConsumer extends NativeClient {
   pause(partitions: readonly TopicPartition[]): void;
   resume(partitions: readonly TopicPartition[]): void;
   seek(to: PartitionOffset, timeout: number, done: Callback): void;
-  offsetsForTimes(times: readonly PartitionOffset[], timeout: number, done: Callback<PartitionOffset[]>): void;
+  offsetsForTimes(times: readonly PartitionOffset[], timeout: number, done: Callback<NativeOffset[]>): void;
   getWatermarkOffsets(topic: string, partition: number): { highOffset: number };
-  committed(partitions: readonly TopicPartition[], timeout: number, done: Callback<Partial<PartitionOffset>[]>): void;
+  committed(partitions: readonly TopicPartition[], timeout: number, done: Callback<NativeOffset[]>): void;
   commitCb(offsets: readonly PartitionOffset[], done: Callback): void;
 }
 
@@ -68,7 +80,7 @@ export interface NativeProducer extends NativeClient {
 }
 
 export interface NativeAdmin {
-  disconnect(): void;
+  describeTopics(topics: string[], options: { timeout: number }, done: Callback<NativeTopic[]>): void;
   createTopic(topic: object, timeout: number, done: Callback): void;
   listOffsets(times: readonly object[], options: { timeout: number }, done: Callback<PartitionOffset[]>): void;
   deleteRecords(before: readonly PartitionOffset[], options: { timeout: number }, done: Callback): void;
@@ -77,7 +89,7 @@ export interface NativeAdmin {
 export interface NativeModule {
   readonly KafkaConsumer: new (config: object) => NativeConsumer;
   readonly Producer: new (config: object) => NativeProducer;
-  readonly AdminClient: { create(config: object, listeners: { error(): void }): NativeAdmin };
+  readonly AdminClient: { createFrom(client: NativeClient): NativeAdmin };
 }
 
 /** Loads the client. The name is not a literal in the import, so that bundlers leave it alone. */

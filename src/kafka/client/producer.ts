@@ -13,9 +13,11 @@ export class Producer extends Client<NativeProducer> {
   /** How many records it has been given. */
   sent = 0;
   private failure: KafkaError | undefined = undefined;
+  /** The topics of the records that the brokers may not have yet. */
+  private readonly unflushed = new Set<string>();
 
-  override async connect(): Promise<this> {
-    await super.connect();
+  override async connect(topic: string): Promise<this> {
+    await super.connect(topic);
     // Callbacks, such as one that renews a token, run only when the client is polled.
     this.native.setPollInterval(500);
     return this;
@@ -27,6 +29,7 @@ export class Producer extends Client<NativeProducer> {
       if (this.closed) throw new Error('the client has been closed');
       this.native.produce(topic, partition, value, key, timestamp, undefined, headers);
       this.sent++;
+      this.unflushed.add(topic);
     } catch (error) {
       throw this.failure ?? this.error(`could not write to ${topic}`, error as NativeError);
     }
@@ -34,7 +37,10 @@ export class Producer extends Client<NativeProducer> {
 
   /** Resolves once the brokers have all that was sent. It ends even in an outage, since each record times out. */
   async flush(patienceMs = Infinity): Promise<void> {
-    await this.retry(() => this.call('could not write', (done) => this.native.flush(FLUSH_STEP_MS, done)), patienceMs);
+    const { sent } = this;
+    const what = `could not write to ${[...this.unflushed].join(' or ') || 'the brokers'}`;
+    await this.retry(() => this.call(what, (done) => this.native.flush(FLUSH_STEP_MS, done)), patienceMs);
+    if (sent === this.sent) this.unflushed.clear();
     // A report of failure travels apart from the answer, and may be a turn behind it.
     await nextTurn();
     if (this.failure) throw this.failure;

@@ -3,8 +3,18 @@ export interface TopicPartition {
   readonly partition: number;
 }
 
+/** How messages name a partition. */
+export const placeOf = ({ topic, partition }: TopicPartition): string => `${topic}[${partition}]`;
+
 export interface PartitionOffset extends TopicPartition {
   readonly offset: number;
+}
+
+export interface TopicDescription {
+  /** Tells it from an earlier topic of the same name. Brokers before Kafka 2.8 give none. */
+  readonly id: string | undefined;
+  readonly partitions: number;
+  readonly replicas: number;
 }
 
 /** A record as the client gives it. Each header is an object with one property. */

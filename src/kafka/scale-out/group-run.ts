@@ -1,7 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { warn } from '../../engine/warning.js';
+import type { GraphNode } from '../../runtime/graph/types.js';
 import { Member, type MemberListener } from '../client/member.js';
+import type { TopicDescription } from '../client/types.js';
 import type { Connection } from '../connection.js';
-import { isOutage } from '../errors.js';
+import { checkSameTopic, isOutage } from '../errors.js';
+import { stepsWithPartialResults } from './partial-results.js';
 import { StateTopic } from './state-topic.js';
 import type { Application } from './task.js';
 import { type Job, TaskRunner } from './task-runner.js';
@@ -18,6 +22,9 @@ export interface GroupSettings {
 const SEGMENT = { 'segment.bytes': String(64 << 20) };
 const STATE_CONFIG = { ...SEGMENT, 'cleanup.policy': 'compact' };
 const SHUFFLE_CONFIG = { ...SEGMENT, 'cleanup.policy': 'delete', 'retention.ms': '-1', 'retention.bytes': '-1' };
+
+/** Asks for the brokers' default, which is never fewer than one. */
+const DEFAULT_REPLICAS = -1;
 
 const FINISH_POLL_MS = 250;
 const RECOUNT_MS = 5000;
@@ -41,9 +48,12 @@ export class GroupRun<T> implements Application, MemberListener {
   /** How many of `runners` have not settled. */
   private running = 0;
   private readonly unfinished = new Set<number>();
-  private readonly shuffleTopics = new Map<string, Promise<void>>();
+  private readonly shuffleTopics = new Map<string, Promise<TopicDescription>>();
+  /** The inputs, as they were at the start. */
+  private readonly inputs = new Map<string, TopicDescription>();
+  private readonly warnedOf = new Set<string>();
   private assigned = false;
-  private countedAt = Date.now();
+  private countedAt = performance.now();
   private readonly ending = new AbortController();
   private failure: { readonly error: unknown } | undefined = undefined;
 
@@ -110,19 +120,31 @@ export class GroupRun<T> implements Application, MemberListener {
     for (const partition of partitions) this.runners.delete(partition);
   }
 
-  ensureShuffleTopic(topic: string): Promise<void> {
+  ensureShuffleTopic(topic: string): Promise<TopicDescription> {
     const ready = this.shuffleTopics.get(topic) ?? this.ensureTopic(topic, SHUFFLE_CONFIG);
     this.shuffleTopics.set(topic, ready);
     ready.catch(() => this.shuffleTopics.delete(topic));
     return ready;
   }
 
+  checkSteps(nodes: readonly GraphNode[]): void {
+    for (const name of this.partitions > 1 ? stepsWithPartialResults(nodes) : []) {
+      if (this.warnedOf.has(name)) continue;
+      this.warnedOf.add(name);
+      warn(
+        'partial-result',
+        `partitionedPipeline: ${name} sees only one of ${this.partitions} partitions, and gives its answer as if it were ` +
+          'the whole. Use repartition, as "A global result in two steps" in docs/scale-out.md shows.',
+      );
+    }
+  }
+
   private readonly isEnding = (): boolean => this.ending.signal.aborted;
 
   private async join(): Promise<void> {
-    await this.member.connect();
-    const counts = new Map<string, number>();
-    for (const topic of this.settings.topics) counts.set(topic, await this.member.partitionCount(topic));
+    await this.member.connect(this.settings.topics[0]!);
+    for (const topic of this.settings.topics) this.inputs.set(topic, await this.member.describe(topic));
+    const counts = new Map(Array.from(this.inputs, ([topic, { partitions }]) => [topic, partitions]));
     if (new Set(counts.values()).size > 1) throw partitionsDiffer(counts);
     this.partitions = [...counts.values()][0]!;
     await this.ensureTopic(this.state.topic, STATE_CONFIG);
@@ -135,7 +157,7 @@ export class GroupRun<T> implements Application, MemberListener {
   private async untilFinished(): Promise<void> {
     while (this.unfinished.size > 0) {
       await sleep(FINISH_POLL_MS, undefined, { signal: this.ending.signal });
-      if (Date.now() - this.countedAt > RECOUNT_MS) await this.recount();
+      if (performance.now() - this.countedAt > RECOUNT_MS) await this.recount();
       if (!this.assigned || this.running > 0 || this.unfinished.size === 0) continue;
       try {
         for (const partition of await this.state.finishedAmong([...this.unfinished], this.isEnding)) {
@@ -150,18 +172,36 @@ export class GroupRun<T> implements Application, MemberListener {
     }
   }
 
-  /** No task would read a partition that is added to an input, so that fails the run. */
+  /** No task would read a partition that is added to an input, or the start of one made anew, so those fail the run. */
   private async recount(): Promise<void> {
-    for (const topic of this.settings.topics) {
-      const count = await this.member.knownPartitionCount(topic).catch(() => 0);
-      if (count > this.partitions) throw redivided(`${topic} has grown from ${this.partitions} partitions to ${count}`);
+    for (const [topic, was] of this.inputs) {
+      const { id, partitions } = (await this.member.lookUp(topic).catch(() => undefined)) ?? was;
+      checkSameTopic(this.connection.name, topic, was.id, id);
+      if (partitions > was.partitions)
+        throw redivided(`${topic} has grown from ${was.partitions} partitions to ${partitions}`);
     }
-    this.countedAt = Date.now();
+    this.countedAt = performance.now();
   }
 
-  private async ensureTopic(topic: string, config: Readonly<Record<string, string>>): Promise<void> {
-    const count = await this.member.ensureTopic(topic, this.partitions, config);
-    if (count === this.partitions) return;
-    throw redivided(`its inputs have ${this.partitions} partitions, but ${topic} has ${count}`);
+  /** An internal topic must outlast the brokers that the inputs do, since every task needs it. */
+  private async ensureTopic(topic: string, config: Readonly<Record<string, string>>): Promise<TopicDescription> {
+    const replicas = Math.max(...Array.from(this.inputs.values(), (input) => input.replicas));
+    const found = await this.member.ensureTopic(
+      topic,
+      this.partitions,
+      replicas > 1 ? replicas : DEFAULT_REPLICAS,
+      config,
+    );
+    if (found.partitions !== this.partitions) {
+      throw redivided(`its inputs have ${this.partitions} partitions, but ${topic} has ${found.partitions}`);
+    }
+    if (found.replicas === 1 && replicas > 1) {
+      warn(
+        'few-replicas',
+        `partitionedPipeline: ${topic} has 1 replica, and the input has ${replicas}, so one lost broker can stop every ` +
+          'task. Add replicas with kafka-reassign-partitions.',
+      );
+    }
+    return found;
   }
 }

@@ -7,9 +7,6 @@ import type { Signal } from '../../runtime/graph/types.js';
 const FORMAT = 1;
 const DEEPEST_JSON = 32;
 
-/** An idle writer says so again this often, or at its next checkpoint, since silence may mean that it is down. */
-export const IDLE_RENEWAL_MS = 2000;
-
 /** A writer's clock, as of the last value of a record. */
 export interface WriterClock extends Signal {
   readonly ended: boolean;

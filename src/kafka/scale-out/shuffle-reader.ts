@@ -1,21 +1,22 @@
 import { warn } from '../../engine/warning.js';
 import { combineWatermarks } from '../../engine/watermark.js';
-import { heldWhileIdle } from '../../runtime/graph/port.js';
 import type { Signal } from '../../runtime/graph/types.js';
 import type { ClockedBatch, RuntimeReader } from '../../runtime/source-spec.js';
 import { EARLIEST } from '../client/client.js';
 import { Consumer } from '../client/consumer.js';
 import type { IncomingRecord } from '../client/types.js';
-import { CODE, hasCode } from '../errors.js';
+import { CODE, checkSameTopic, hasCode } from '../errors.js';
 import { Fetcher } from '../fetcher.js';
 import { PartitionLog } from '../partition-log.js';
 import type { Progress } from '../transactions/commits.js';
-import { IDLE_RENEWAL_MS, type Shipment, type WriterClock } from './shuffle-format.js';
-import type { TaskScope } from './task-scope.js';
+import type { Shipment, WriterClock } from './shuffle-format.js';
+import { type TaskScope, withLongerFetches } from './task-scope.js';
 
 /** A stored format. */
 export interface ShufflePosition {
   readonly offset: number;
+  /** Tells the topic from a later one of the same name. Format 1 has none. */
+  readonly topicId?: string;
   /** The last clock read from each writer, by its partition. */
   readonly writers: readonly WriterClock[];
   readonly watermark: number;
@@ -29,20 +30,20 @@ const PURGE_EVERY_MS = 30_000;
 
 /**
  * The downstream half of a shuffle: reads this task's partition of the topic, in the order of the log. Its watermark is
- * the lowest of all the writers', so it waits for one that is slow, or dead and about to be replaced. A writer counts
- * as idle only while it keeps saying so, by the timestamps of the log: one that is down may have a backlog.
+ * the lowest of all the writers', so it waits for one that is slow, or dead and about to be replaced.
+ *
+ * That goes for an idle writer too, which may since have died with a backlog. One that is alive keeps out of the way:
+ * the reader of its own task has it move on to where the others are, and it says so at its next checkpoint.
  */
 export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
   private readonly consumer: Consumer;
   private readonly fetcher: Fetcher;
   private readonly progress: Progress;
   private readonly writers: WriterClock[];
-  /** The timestamp of each writer's last record that this run has read. */
-  private readonly heardAt: number[] = [];
   private warned = false;
   private log!: PartitionLog;
   private watermark: number;
-  private purged = { at: 0, offset: 0 };
+  private purged = { at: -Infinity, offset: 0 };
 
   /** `catchUpTo` has this task's writer, if it is idle, move on to where the others are and let go of what it holds. */
   constructor(
@@ -53,22 +54,23 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
     readonly catchUpTo: (watermark: number) => void,
   ) {
     const connection = { ...task.connection, name: 'repartition' };
-    this.consumer = new Consumer(connection, task.group, () => signal.aborted);
+    this.consumer = new Consumer(withLongerFetches(connection), task.group, () => signal.aborted);
     this.fetcher = new Fetcher(this.consumer, POLL_RECORDS);
     this.progress = { connection, group: task.group, offsets: [] };
-    this.writers =
-      saved?.writers.map((writer) => ({ ...writer, idle: false })) ??
-      Array.from({ length: task.partitions }, () => UNHEARD);
+    this.writers = saved?.writers.slice() ?? Array.from({ length: task.partitions }, () => UNHEARD);
     this.watermark = saved?.watermark ?? -Infinity;
   }
 
   async open(): Promise<this> {
     const { consumer, topic, task } = this;
     try {
-      await Promise.all([consumer.connect(), task.ensureShuffleTopic(topic)]);
+      const { id } = await task.ensureShuffleTopic(topic);
+      checkSameTopic('repartition', topic, this.saved?.topicId, id);
+      await consumer.connect(topic);
       const start =
         this.saved?.offset ?? (await consumer.offsetsAt([{ topic, partition: task.partition }], EARLIEST))[0]!;
       this.log = new PartitionLog(topic, task.partition, start);
+      this.log.topicId = id;
       this.fetcher.add([this.log]);
       this.delivered(this.position());
       task.addSource(this.progress);
@@ -86,22 +88,20 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
     const values: T[] = [];
     const watermarks: number[] = [];
     while (log.next !== undefined && values.length < BATCH_SIZE) {
-      const record = log.take();
-      const shipment = this.decode(record);
+      const shipment = this.decode(log.take());
       for (const value of shipment.values) {
         values.push(value);
         watermarks.push(this.watermark);
       }
       this.writers[shipment.writer] = shipment.clock;
-      this.heardAt[shipment.writer] = record.timestamp;
-      this.expireIdleness(record.timestamp);
       this.advance();
     }
     return { values, watermarks, clock: this.advance(), done: this.writers.every((writer) => writer.ended) };
   }
 
   position(): ShufflePosition {
-    return { offset: this.log.position.offset, writers: this.writers.slice(), watermark: this.watermark };
+    const { position, topicId } = this.log;
+    return { offset: position.offset, topicId, writers: this.writers.slice(), watermark: this.watermark };
   }
 
   /** `open` has started from that position already. */
@@ -115,8 +115,8 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
 
   /** The topic keeps its records for good, so those that a checkpoint has passed are deleted from here. */
   async commit({ offset }: ShufflePosition): Promise<void> {
-    if (offset === this.purged.offset || Date.now() - this.purged.at < PURGE_EVERY_MS) return;
-    this.purged = { at: Date.now(), offset };
+    if (offset === this.purged.offset || performance.now() - this.purged.at < PURGE_EVERY_MS) return;
+    this.purged = { at: performance.now(), offset };
     // It only frees disk, and the next try covers the same records.
     this.consumer.deleteBefore({ topic: this.topic, partition: this.task.partition, offset }).catch((error) => {
       if (this.warned || !hasCode(error, CODE.topicAuthorization)) return;
@@ -147,18 +147,11 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
     }
   }
 
-  private expireIdleness(now: number): void {
-    const leaseMs = 2 * (IDLE_RENEWAL_MS + this.task.everyMs);
-    for (const [index, writer] of this.writers.entries()) {
-      if (writer.idle && now - this.heardAt[index]! > leaseMs) this.writers[index] = { ...writer, idle: false };
-    }
-  }
-
+  /** While idle it still holds the clock, so an input beside it has `catchUpTo` ask the writers to move on. */
   private advance(): Signal {
     const open = this.writers.filter((writer) => !writer.ended);
-    const held = heldWhileIdle(open);
     const idle = open.length > 0 && open.every((writer) => writer.idle);
-    this.watermark = Math.max(this.watermark, Math.min(combineWatermarks(open), held));
-    return { watermark: this.watermark, idle, held: idle ? held : Infinity };
+    if (open.length > 0) this.watermark = Math.max(this.watermark, Math.min(...open.map((writer) => writer.watermark)));
+    return { watermark: this.watermark, idle, held: idle ? this.watermark : Infinity };
   }
 }

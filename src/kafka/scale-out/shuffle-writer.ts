@@ -2,7 +2,7 @@ import { type Key, normalizeKey } from '../../engine/key.js';
 import { RecordError } from '../../engine/reject.js';
 import type { RuntimeHost, RuntimeLogic } from '../../runtime/operator-spec.js';
 import { partitioner } from './partition-of.js';
-import { IDLE_RENEWAL_MS, type WriterClock } from './shuffle-format.js';
+import type { WriterClock } from './shuffle-format.js';
 import type { TaskScope } from './task-scope.js';
 
 /** The length of text at which a partition's values are sent. */
@@ -12,14 +12,14 @@ const LARGEST_VALUE = 890_000;
 
 /**
  * The upstream half of a shuffle: gathers values by partition, and sends them with this task's clock. Before each
- * checkpoint every partition is sent the clock, since only then can a reader see anything. It keeps no state past one.
+ * checkpoint every partition is sent the clock if it has changed, since only then can a reader see anything. It keeps no
+ * state past one.
  */
 export class ShuffleWriter<T> implements RuntimeLogic<T, undefined> {
   private readonly outboxes: { lines: string[]; length: number }[];
   private readonly partitionOf: (key: Key) => number;
   /** The clock that every partition has been sent. */
   private announced: string | undefined = undefined;
-  private announcedAt = 0;
 
   constructor(
     private readonly host: RuntimeHost<never>,
@@ -71,8 +71,7 @@ export class ShuffleWriter<T> implements RuntimeLogic<T, undefined> {
 
   private sendAll(clock: WriterClock): void {
     const description = Object.values(clock).join();
-    const isNews = description !== this.announced || (clock.idle && Date.now() - this.announcedAt >= IDLE_RENEWAL_MS);
-    if (isNews) this.announcedAt = Date.now();
+    const isNews = description !== this.announced;
     for (const [partition, { lines }] of this.outboxes.entries()) {
       if (lines.length > 0 || isNews) this.send(partition, clock);
     }

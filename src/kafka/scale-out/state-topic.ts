@@ -58,7 +58,7 @@ export class StateTopic {
     const config = { ...this.connection.config, 'fetch.wait.max.ms': 10, 'auto.offset.reset': 'error' };
     const consumer = new Consumer({ ...this.connection, config }, this.group, abandoned);
     try {
-      return await use(await consumer.connect());
+      return await use(await consumer.connect(this.topic));
     } finally {
       await consumer.close();
     }

@@ -1,4 +1,5 @@
 import type { Context } from '../../runtime/graph/types.js';
+import type { TopicDescription } from '../client/types.js';
 import type { Connection } from '../connection.js';
 import type { Commits, Output } from '../transactions/commits.js';
 import type { ShuffleFormat } from './shuffle-format.js';
@@ -9,18 +10,22 @@ export interface TaskScope extends Commits {
   readonly group: string;
   readonly partition: number;
   readonly partitions: number;
-  /** The time between checkpoints. */
-  readonly everyMs: number;
   readonly output: Output;
   readonly format: ShuffleFormat;
   /** Gives the topic of a shuffle, and has it created before the run starts. */
   nameShuffle(id: string | undefined): string;
-  ensureShuffleTopic(topic: string): Promise<void>;
+  ensureShuffleTopic(topic: string): Promise<TopicDescription>;
 }
 
 export const taskByRun = /* @__PURE__ */ new WeakMap<Context, TaskScope>();
 
 export const taskOf = (context: Context | undefined): TaskScope | undefined => context && taskByRun.get(context);
+
+/** A member has many consumers, and each costs CPU for every fetch that comes back empty. So theirs wait longer. */
+export const withLongerFetches = (connection: Connection): Connection => ({
+  ...connection,
+  config: { 'fetch.wait.max.ms': 250, ...connection.config },
+});
 
 /** The error for inputs that cannot be read partition by partition. */
 export function partitionsDiffer(counts: Iterable<readonly [topic: string, partitions: number]>): Error {

@@ -1,7 +1,8 @@
 import type { CheckpointStore } from '../../runtime/checkpoints/store.js';
-import type { Context } from '../../runtime/graph/types.js';
+import type { Context, GraphNode } from '../../runtime/graph/types.js';
 import type { Consumer } from '../client/consumer.js';
 import { TransactionalProducer } from '../client/producer.js';
+import type { TopicDescription } from '../client/types.js';
 import type { Connection } from '../connection.js';
 import { checkShared, commitsByRun, type Progress } from '../transactions/commits.js';
 import { ShuffleFormat } from './shuffle-format.js';
@@ -17,7 +18,9 @@ export interface Application {
   readonly everyMs: number;
   readonly member: Consumer;
   readonly state: StateTopic;
-  ensureShuffleTopic(topic: string): Promise<void>;
+  /** Warns of steps that need more than one partition. */
+  checkSteps(nodes: readonly GraphNode[]): void;
+  ensureShuffleTopic(topic: string): Promise<TopicDescription>;
 }
 
 /**
@@ -31,7 +34,6 @@ export class Task implements TaskScope, CheckpointStore {
   readonly connection: Connection;
   readonly group: string;
   readonly partitions: number;
-  readonly everyMs: number;
   readonly output: TransactionalProducer;
   /** It has taken over the partition and read its state. */
   opened = false;
@@ -55,7 +57,6 @@ export class Task implements TaskScope, CheckpointStore {
     this.connection = connection;
     this.group = group;
     this.partitions = partitions;
-    this.everyMs = everyMs;
     this.closed = new Promise((resolve) => {
       this.onClosed = resolve;
     });
@@ -79,7 +80,7 @@ export class Task implements TaskScope, CheckpointStore {
     return topic;
   }
 
-  ensureShuffleTopic(topic: string): Promise<void> {
+  ensureShuffleTopic(topic: string): Promise<TopicDescription> {
     return this.application.ensureShuffleTopic(topic);
   }
 
@@ -93,8 +94,9 @@ export class Task implements TaskScope, CheckpointStore {
 
   async open(): Promise<void> {
     this.format = await ShuffleFormat.load();
+    this.application.checkSteps(this.context?.inOrder() ?? []);
     for (const topic of this.shuffles) await this.ensureShuffleTopic(topic);
-    await this.output.connect();
+    await this.output.connect(this.application.state.topic);
     await this.output.begin();
     this.stored = await this.application.state.restore(this.partition, this.abandoned);
     this.opened = true;

@@ -1,10 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { warn } from '../../engine/warning.js';
 import type { Context, Participant } from '../../runtime/graph/types.js';
-import { Consumer } from '../client/consumer.js';
 import type { TopicPartition } from '../client/types.js';
 import type { Connection } from '../connection.js';
 import { type Commits, checkShared, commitsByRun, type Progress } from './commits.js';
+import { OffsetReporter } from './offset-reporter.js';
 import { Transactions } from './transactions.js';
 
 /** The transactions of a pipeline, in its checkpoints. A stored format. */
@@ -29,9 +28,8 @@ const DEFAULT_PREFIX = 'rxjs-event-time';
 class PipelineCommits implements Commits, Participant {
   output: Transactions | undefined = undefined;
   private sink: { connection: Connection; topic: string; idPrefix: string | undefined } | undefined = undefined;
-  /** Each with the client that commits its offsets, once it has needed one of its own. */
-  private readonly sources = new Map<Progress, Consumer | undefined>();
-  private warned = false;
+  /** Each with what commits its offsets where no transaction does. */
+  private readonly sources = new Map<Progress, OffsetReporter>();
 
   constructor(private readonly context: Context) {}
 
@@ -42,7 +40,7 @@ class PipelineCommits implements Commits, Participant {
   }
 
   addSource(progress: Progress): void {
-    this.sources.set(progress, undefined);
+    this.sources.set(progress, new OffsetReporter(progress, 'The checkpoints are not affected.', this.abandoned));
   }
 
   async recover(newest: { id: number; external: unknown } | undefined): Promise<number | null | undefined> {
@@ -68,7 +66,8 @@ class PipelineCommits implements Commits, Participant {
     const sources = [...this.sources.keys()];
     const together = sources.filter(({ connection }) => connection.brokers === this.output?.connection.brokers);
     await this.output?.commit(checkpointId, together);
-    for (const source of sources) if (!together.includes(source)) await this.report(source);
+    // These are only for monitors, so the pipeline does not wait for them.
+    for (const [source, reporter] of this.sources) if (!together.includes(source)) reporter.report();
   }
 
   async close(): Promise<void> {
@@ -76,19 +75,6 @@ class PipelineCommits implements Commits, Participant {
   }
 
   private readonly abandoned = (): boolean => this.context.closed;
-
-  /** These offsets are only for monitors, so a failure to commit them is not the pipeline's. */
-  private async report(source: Progress): Promise<void> {
-    const { connection, group, offsets } = source;
-    try {
-      const consumer = this.sources.get(source) ?? (await new Consumer(connection, group, this.abandoned).connect());
-      this.sources.set(source, consumer);
-      await consumer.commit(offsets);
-    } catch (error) {
-      if (!this.warned) warn('offsets-not-committed', `${(error as Error).message}. The checkpoints are not affected.`);
-      this.warned = true;
-    }
-  }
 }
 
 /** What the run commits to Kafka at each checkpoint, or undefined if it takes none. */

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { warn } from '../../engine/warning.js';
-import { Consumer } from '../client/consumer.js';
+import { GroupClient } from '../client/group-client.js';
 import { TransactionalProducer } from '../client/producer.js';
-import type { OutgoingRecord, TopicPartition } from '../client/types.js';
+import type { OutgoingRecord, TopicDescription, TopicPartition } from '../client/types.js';
 import type { Connection } from '../connection.js';
 import { CODE, hasCode, isOutage, KafkaError } from '../errors.js';
 import type { Output, Progress } from './commits.js';
@@ -27,7 +27,7 @@ export class Transactions implements Output {
   /** The last checkpoint known to be committed, and the last that may have been. */
   private committedId: number | undefined = undefined;
   private attemptedId: number | undefined = undefined;
-  private readonly groups = new Map<string, Consumer>();
+  private readonly groups = new Map<string, GroupClient>();
 
   constructor(
     readonly connection: Connection,
@@ -50,7 +50,7 @@ export class Transactions implements Output {
     return this.committedId;
   }
 
-  untilServed(topic: string): Promise<number> {
+  untilServed(topic: string): Promise<TopicDescription> {
     return this.producer.untilServed(topic);
   }
 
@@ -68,13 +68,13 @@ export class Transactions implements Output {
   }
 
   async commit(checkpointId: number, sources: readonly Progress[]): Promise<void> {
-    const deadline = Date.now() + PATIENCE_MS;
+    const deadline = performance.now() + PATIENCE_MS;
     for (let again = false; ; again = true) {
       try {
         if (!again || (await this.resend(checkpointId))) await this.commitOnce(checkpointId, sources);
         break;
       } catch (error) {
-        if (!isPassing(error) || isFenced(error) || Date.now() > deadline || this.abandoned()) throw error;
+        if (!isPassing(error) || isFenced(error) || performance.now() > deadline || this.abandoned()) throw error;
         if (!again) warn('transaction-retried', `${(error as Error).message}. The transaction will be written again.`);
         await sleep(250);
       }
@@ -95,8 +95,8 @@ export class Transactions implements Output {
   }
 
   private async takeOver(mark: TopicPartition | undefined): Promise<number | undefined> {
-    await this.producer.connect();
-    await this.producer.partitionCount(this.mark.topic);
+    await this.producer.connect(this.mark.topic);
+    await this.producer.describe(this.mark.topic);
     await this.producer.begin();
     return mark && (await (await this.group(this.id)).committed([mark]))[0];
   }
@@ -127,8 +127,9 @@ export class Transactions implements Output {
     return true;
   }
 
-  private async group(name: string): Promise<Consumer> {
-    const consumer = this.groups.get(name) ?? (await new Consumer(this.connection, name, this.abandoned).connect());
+  private async group(name: string): Promise<GroupClient> {
+    const consumer =
+      this.groups.get(name) ?? (await new GroupClient(this.connection, name, this.abandoned).connect(this.mark.topic));
     this.groups.set(name, consumer);
     return consumer;
   }

@@ -48,7 +48,8 @@ export class KafkaWriter<T, V, K> implements SinkWriter<T, Pending<T>, undefined
   }
 
   async open(): Promise<void> {
-    if (!this.commits) this.ownProducer = await new Producer(this.connection, () => this.signal.aborted).connect();
+    if (!this.commits)
+      this.ownProducer = await new Producer(this.connection, () => this.signal.aborted).connect(this.options.topic);
     this.output = this.ownProducer ?? this.commits?.output;
     if (!this.output) {
       throw new Error(

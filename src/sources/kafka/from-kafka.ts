@@ -8,13 +8,12 @@ import { checkConnection, checkName, checkTopics, KAFKA_OPTIONS } from '../../ka
 import { defineSource } from '../../runtime/define-source.js';
 import type { FromKafkaOptions, KafkaMessage, KafkaPosition } from './options.js';
 import { KafkaReader } from './reader.js';
+import { textKeys } from './text-keys.js';
 
 const NAME = 'fromKafka';
 
-function checkDecoder<T>(option: string, codec: Decoder<T> | undefined): Decoder<T> {
-  if (codec === undefined) return textCodec() as Decoder<unknown> as Decoder<T>;
-  checkFunction(NAME, `${option}.decode`, checkObject(NAME, option, codec).decode);
-  return codec;
+function checkDecoder(option: string, codec: Decoder<unknown> | undefined): void {
+  if (codec !== undefined) checkFunction(NAME, `${option}.decode`, checkObject(NAME, option, codec).decode);
 }
 
 function checkFrom(from: unknown): void {
@@ -54,8 +53,9 @@ function checkFrom(from: unknown): void {
  */
 export function fromKafka<V = string, K = string>(options: FromKafkaOptions<V, K>): Observable<KafkaMessage<V, K>> {
   const topics = checkTopics(NAME, 'topic', checkObject(NAME, 'options', options).topic);
-  const codec = checkDecoder('codec', options.codec);
-  const keyCodec = checkDecoder('keyCodec', options.keyCodec);
+  checkDecoder('codec', options.codec);
+  const codec = options.codec ?? (textCodec() as Decoder<unknown> as Decoder<V>);
+  checkDecoder('keyCodec', options.keyCodec);
   const bounded = checkBoolean(NAME, 'bounded', options.bounded ?? false);
   checkConnection(NAME, options);
   checkFrom(options.from ?? 'earliest');
@@ -74,6 +74,7 @@ export function fromKafka<V = string, K = string>(options: FromKafkaOptions<V, K
           `the maxDelay of ${NAME} has no effect outside pipeline(). Use one, or give maxDelay to each operator.`,
         );
       }
+      const keyCodec = options.keyCodec ?? (textKeys() as Decoder<unknown> as Decoder<K>);
       return new KafkaReader(options, topics, { codec, keyCodec, time: options.time, watermarks, signal }, run).open();
     },
   });

@@ -1,18 +1,29 @@
 import { warn } from '../../engine/warning.js';
-import { isOutage } from '../../kafka/errors.js';
+import { placeOf } from '../../kafka/client/types.js';
 import type { Fetcher } from '../../kafka/fetcher.js';
 import type { WatermarkSettings } from '../../runtime/options.js';
 import type { Lane } from './lane.js';
 import type { Merge } from './merge.js';
 
+/** Without `idleAfter`, how long a partition may hold things up before that draws a warning. */
 const PATIENCE_MS = 10_000;
+/** The most that counts as silence between two checks, besides the fetcher's rests. */
+const TURN_MS = 50;
 
 /**
- * Decides which partitions are idle. One is only if it has been at its end for `idleAfter` and the broker then says
- * that it still is, so neither a slow sink nor an outage can make it seem so.
+ * Decides which partitions are idle. One is only if it has been at its end for `idleAfter`, and the broker then says
+ * that it still is and has no transaction open. So neither a slow sink nor an outage can make it seem so.
+ *
+ * Silence is measured while the source listens: a checkpoint, a pause or a blocked event loop counts as one turn.
  */
 export class Idleness<V, K> {
-  private warned = false;
+  /** How long the next check can wait, as of the last. */
+  nextInMs = TURN_MS;
+  private listenedMs = 0;
+  private checkedAt = performance.now();
+  private restedMs = 0;
+  private warnedOfSilence = false;
+  private readonly warnedOfTransaction = new Set<Lane<V, K>>();
 
   constructor(
     private readonly merge: Merge<V, K>,
@@ -23,44 +34,81 @@ export class Idleness<V, K> {
   /** Gives a promise only if the brokers have to be asked. */
   check(): Promise<void> | undefined {
     const { merge, settings } = this;
-    if (settings.maxDelayMs === undefined) return undefined;
-    const now = (settings.scheduler ?? Date).now();
-    const due = merge.lanes.filter(
-      (lane) => !lane.idle && this.silentMs(lane, now) >= (settings.idleAfterMs ?? PATIENCE_MS),
-    );
-    if (settings.advanceWhenIdle && merge.idle) {
-      merge.driftMs = now - Math.max(...merge.lanes.map((lane) => lane.silentSince ?? now));
+    const now = this.now();
+    for (const lane of merge.lanes) {
+      if (!lane.idle || this.recordsBehind(lane) === 0) continue;
+      lane.idle = false;
+      lane.silentSince = undefined;
     }
-    if (due.length > 0 && settings.idleAfterMs !== undefined) return this.confirm(due);
-    if (due.length > 0 && !this.warned) this.warnIfHolding(due);
-    return undefined;
+    const due: Lane<V, K>[] = [];
+    this.nextInMs = settings.advanceWhenIdle || settings.scheduler ? TURN_MS : Infinity;
+    for (const lane of merge.lanes) {
+      const leftMs = (settings.idleAfterMs ?? PATIENCE_MS) - this.silentMs(lane, now);
+      if (leftMs <= 0) due.push(lane);
+      this.nextInMs = Math.min(this.nextInMs, Math.max(leftMs, TURN_MS));
+    }
+    if (settings.advanceWhenIdle && merge.idle) {
+      merge.driftMs = now - Math.max(...merge.lanes.map((lane) => lane.silentSince ?? -Infinity));
+    }
+    return due.length > 0 ? this.confirm(due) : undefined;
   }
 
+  private now(): number {
+    const now = performance.now();
+    const { restedMs } = this.fetcher;
+    this.listenedMs += Math.min(now - this.checkedAt, restedMs - this.restedMs + TURN_MS);
+    this.checkedAt = now;
+    this.restedMs = restedMs;
+    return this.settings.scheduler?.now() ?? this.listenedMs;
+  }
+
+  /** -Infinity unless its silence holds back the clock, or the end of a bounded read. */
   private silentMs(lane: Lane<V, K>, now: number): number {
-    if (!lane.log.atEnd || lane.log.next !== undefined) return -1;
+    const { log } = lane;
+    if (lane.idle || !log.atEnd || log.next !== undefined || log.fetchedAll) return -Infinity;
+    if (this.settings.maxDelayMs === undefined && log.limit === Infinity) return -Infinity;
     lane.silentSince ??= now;
     return now - lane.silentSince;
   }
 
+  /** How many offsets the broker had, at the last fetch, past those that have been fetched. */
+  private recordsBehind({ log }: Lane<V, K>): number {
+    const end = log.limit < Infinity ? log.limit : this.fetcher.consumer.lastKnownEnd(log);
+    return Math.max(0, end - log.fetchedTo);
+  }
+
   private async confirm(lanes: readonly Lane<V, K>[]): Promise<void> {
-    try {
-      await this.fetcher.confirmEnds(lanes.map((lane) => lane.log));
-      for (const lane of lanes) lane.idle = lane.log.atEnd;
-    } catch (error) {
-      if (!isOutage(error)) throw error;
-      for (const lane of lanes) lane.silentSince = undefined;
+    // Counted first: what was there before the broker says that nothing more is committed is in an open transaction.
+    const behind = lanes.map((lane) => this.recordsBehind(lane));
+    const answered = await this.fetcher.confirmEnds(lanes.map((lane) => lane.log));
+    for (const [index, lane] of lanes.entries()) {
+      if (answered && lane.log.atEnd) {
+        if (behind[index]! > 0) this.warnOfTransaction(lane, behind[index]!);
+        else if (this.settings.idleAfterMs === undefined) this.warnIfHolding(lane);
+        else lane.idle = true;
+      }
+      if (!lane.idle) lane.silentSince = undefined;
     }
   }
 
-  private warnIfHolding(silent: readonly Lane<V, K>[]): void {
-    const highest = Math.max(...this.merge.lanes.map((lane) => lane.highest));
-    const holding = silent.find((lane) => lane.highest + PATIENCE_MS < highest);
-    if (!holding) return;
-    this.warned = true;
+  private warnOfTransaction(lane: Lane<V, K>, count: number): void {
+    if (this.warnedOfTransaction.has(lane)) return;
+    this.warnedOfTransaction.add(lane);
+    warn(
+      'open-transaction',
+      `fromKafka: ${placeOf(lane.log)} has ${count} records in or behind a transaction that is still open, and ` +
+        `${lane.log.limit < Infinity ? 'the bounded read' : 'the clock'} waits for them. Have its producer commit ` +
+        'sooner. If it hangs, kafka-transactions finds and aborts it.',
+    );
+  }
+
+  private warnIfHolding(silent: Lane<V, K>): void {
+    if (this.warnedOfSilence || !this.merge.lanes.some((lane) => lane.highest > silent.highest + PATIENCE_MS)) return;
+    this.warnedOfSilence = true;
     warn(
       'silent-partition',
-      `fromKafka: ${holding.log.topic}[${holding.log.partition}] has had no record for 10 s, and holds back the ` +
-        'watermark of the others. Give idleAfter to go on without a silent partition.',
+      `fromKafka: ${placeOf(silent.log)} has had no record for 10 s, and holds back the watermark of the others. ` +
+        'Give idleAfter to go on without a silent partition.',
     );
   }
 }

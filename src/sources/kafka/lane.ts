@@ -42,7 +42,7 @@ export class Lane<V, K> {
   highest: number;
   /** It has been found silent at its end, and has had no record since. */
   idle = false;
-  /** When it was first seen with nothing left to read, on the source's scheduler. */
+  /** When it was first seen with nothing left to read, on the clock of `Idleness`. */
   silentSince: number | undefined = undefined;
   /** What a codec began to fetch as a record arrived. */
   private preparing: Promise<void> | undefined = undefined;
@@ -51,10 +51,11 @@ export class Lane<V, K> {
   private readonly valueContext: CodecContext;
 
   constructor(
-    { topic, partition, offset, limit, highest }: PartitionPosition,
+    { topic, topicId, partition, offset, limit, highest }: PartitionPosition,
     private readonly decoding: Decoding<V, K>,
   ) {
     this.log = new PartitionLog(topic, partition, offset, limit, (record) => this.decodeEarly(record));
+    this.log.topicId = topicId;
     this.highest = highest;
     this.keyContext = { topic, part: 'key', signal: decoding.signal };
     this.valueContext = { topic, part: 'value', signal: decoding.signal };
@@ -65,7 +66,7 @@ export class Lane<V, K> {
   }
 
   get position(): PartitionPosition {
-    return { ...this.log.position, limit: this.log.limit, highest: this.highest };
+    return { ...this.log.position, topicId: this.log.topicId, limit: this.log.limit, highest: this.highest };
   }
 
   /** Finds `head` if there is one, rejecting the records before it. Gives a promise if a codec must first wait. */

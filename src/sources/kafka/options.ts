@@ -41,6 +41,8 @@ export interface FromKafkaOptions<V = string, K = string> extends KafkaOptions, 
 /** Where a source is in one partition. A stored format. */
 export interface PartitionPosition {
   readonly topic: string;
+  /** Tells it from a later topic of the same name. Format 1 has none, nor have brokers before Kafka 2.8. */
+  readonly topicId?: string;
   readonly partition: number;
   /** That of the next record to read. */
   readonly offset: number;

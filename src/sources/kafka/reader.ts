@@ -2,10 +2,11 @@ import { warn } from '../../engine/warning.js';
 import { Consumer } from '../../kafka/client/consumer.js';
 import type { PartitionOffset } from '../../kafka/client/types.js';
 import { type Connection, connectionOf } from '../../kafka/connection.js';
-import { isOutage } from '../../kafka/errors.js';
+import { CODE, hasCode, isOutage } from '../../kafka/errors.js';
 import { Fetcher } from '../../kafka/fetcher.js';
-import { type TaskScope, taskOf } from '../../kafka/scale-out/task-scope.js';
+import { type TaskScope, taskOf, withLongerFetches } from '../../kafka/scale-out/task-scope.js';
 import type { Progress } from '../../kafka/transactions/commits.js';
+import { OffsetReporter } from '../../kafka/transactions/offset-reporter.js';
 import { commitsOf } from '../../kafka/transactions/pipeline-commits.js';
 import type { ClockedBatch, OpenContext, RuntimeReader } from '../../runtime/source-spec.js';
 import { startBackgroundTimer } from '../../runtime/timers.js';
@@ -13,10 +14,12 @@ import { Idleness } from './idleness.js';
 import { type Decoding, Lane } from './lane.js';
 import { Merge } from './merge.js';
 import type { FromKafkaOptions, KafkaMessage, KafkaPosition, PartitionPosition } from './options.js';
-import { addedPositions, partitionsOf, startPositions } from './start-positions.js';
+import { addedPositions, checkSameTopics, partitionsOf, resumedPositions } from './start-positions.js';
 
-/** How often it looks for new partitions and, without checkpoints, commits offsets. */
+/** How often it looks for new partitions and topics made anew and, without checkpoints, commits offsets. */
 const UPKEEP_MS = 5000;
+
+const NOT_COMMITTED = "The next run starts from the group's offsets, so it may repeat or skip records.";
 
 const offsetsOf = ({ partitions }: KafkaPosition): PartitionOffset[] =>
   partitions.map(({ topic, partition, offset }) => ({ topic, partition, offset }));
@@ -30,12 +33,14 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
   private readonly merge: Merge<V, K>;
   private readonly idleness: Idleness<V, K>;
   private readonly progress: Progress | undefined;
-  /** It has a group, and no checkpoints to commit with. */
-  private readonly commitsItself: boolean;
+  /** Present if it has a group, and no checkpoints to commit with. */
+  private readonly reporter: OffsetReporter | undefined;
   /** Partitions that upkeep has found, to be taken in between two fetches. */
   private added: PartitionPosition[] = [];
   private cancelUpkeep: (() => void) | undefined = undefined;
   private inOutage = false;
+  /** What upkeep has found that the source cannot go on from. */
+  private failure: unknown = undefined;
   private deliveredAll = false;
 
   constructor(
@@ -53,8 +58,12 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
     if (group === undefined && options.from === 'committed')
       throw new Error("fromKafka: from: 'committed' needs a group");
     this.progress = group === undefined ? undefined : { connection: this.connection, group, offsets: [] };
-    this.commitsItself = group !== undefined && !run.context?.checkpoints;
-    this.consumer = new Consumer(this.connection, group, () => run.signal.aborted);
+    const abandoned = (): boolean => run.signal.aborted;
+    this.reporter =
+      this.progress && !run.context?.checkpoints
+        ? new OffsetReporter(this.progress, NOT_COMMITTED, abandoned)
+        : undefined;
+    this.consumer = new Consumer(this.task ? withLongerFetches(this.connection) : this.connection, group, abandoned);
     this.fetcher = new Fetcher(this.consumer);
     this.merge = new Merge(run.watermarks.maxDelayMs, run.position?.watermark ?? -Infinity);
     this.idleness = new Idleness(this.merge, this.fetcher, run.watermarks);
@@ -62,13 +71,13 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
 
   async open(): Promise<this> {
     try {
-      await this.consumer.connect();
+      await this.consumer.connect(this.topics[0]!);
       const lanes = (await this.firstPositions()).map((position) => new Lane(position, this.decoding));
       await this.fetcher.checkRetained(lanes.map((lane) => lane.log));
       this.add(lanes);
       this.delivered(this.position());
       // Committed before anything is read, so that a crash cannot move a start at the latest offset.
-      if (this.commitsItself) await this.consumer.commit(this.progress!.offsets);
+      if (this.reporter) await this.reporter.report();
       else if (this.progress) commitsOf(this.run.context)!.addSource(this.progress);
       if (!this.task) this.scheduleUpkeep();
       return this;
@@ -82,8 +91,9 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
     const { fetcher, merge } = this;
     if (this.added.length > 0) this.add(this.added.splice(0).map((position) => new Lane(position, this.decoding)));
     for (let fetched = false; ; fetched = true) {
-      if (fetched || fetcher.stale) await fetcher.fetch();
+      if (fetched || fetcher.stale) await fetcher.fetch(this.idleness.nextInMs);
       await this.idleness.check();
+      if (this.failure) throw this.failure;
       const batch = merge.take();
       const { waiting } = merge;
       // The codec is asked again for the same record, so a failure is not lost with this promise.
@@ -122,26 +132,35 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
   /** An unsubscribe commits nothing, since it cannot be told from a failure further down the pipe. */
   async close(): Promise<void> {
     this.cancelUpkeep?.();
-    try {
-      if (this.commitsItself && (this.deliveredAll || this.run.context?.stopping))
-        await this.consumer.commit(this.progress!.offsets);
-    } finally {
-      await this.consumer.close();
-    }
+    if (this.deliveredAll || this.run.context?.stopping) this.reporter?.report();
+    await Promise.all([this.reporter?.close(), this.consumer.close()]);
   }
 
   private async firstPositions(): Promise<readonly PartitionPosition[]> {
     const { from = 'earliest', bounded = false } = this.options;
-    const partitions = await partitionsOf(this.consumer, this.topics, this.task);
-    const saved = this.run.position?.partitions;
-    if (!saved) {
-      return startPositions(this.consumer, partitions, {
-        from,
-        bounded,
-        fromGroup: this.commitsItself || from === 'committed',
-      });
+    const saved = this.run.position?.partitions ?? [];
+    const savedTopics = [...new Set(saved.map(({ topic }) => topic))];
+    const dropped = savedTopics.filter((topic) => !this.topics.includes(topic));
+    if (dropped.length > 0 && dropped.length === savedTopics.length && this.options.id === undefined) {
+      throw new Error(
+        `fromKafka: it reads none of the topics that the checkpoint has for it (${dropped.join(', ')}), so sources ` +
+          'may have changed places. Undo the change, or give each source an id.',
+      );
     }
-    return bounded ? saved : [...saved, ...(await addedPositions(this.consumer, partitions, saved))];
+    const partitions = await partitionsOf(this.consumer, this.topics, this.task);
+    const fromGroup = this.reporter !== undefined || from === 'committed';
+    const positions = await resumedPositions(this.consumer, partitions, saved, { from, bounded, fromGroup });
+    if (dropped.length > 0) {
+      warn(
+        'topic-dropped',
+        `fromKafka: it no longer reads ${dropped.join(' or ')}, so its position there is let go. A topic that is ` +
+          'named again starts at from.',
+      );
+    }
+    // Pins the start of a new topic before anything is read. A failure has failed the pipeline already.
+    const hasNewTopic = saved.length > 0 && this.topics.some((topic) => !savedTopics.includes(topic));
+    if (hasNewTopic) this.run.context?.checkpoints?.take().catch(() => {});
+    return positions;
   }
 
   private add(lanes: readonly Lane<V, K>[]): void {
@@ -156,6 +175,10 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
         await this.upkeep();
         this.inOutage = false;
       } catch (error) {
+        if (hasCode(error, CODE.offsetReset)) {
+          this.failure = error;
+          return;
+        }
         const waits = isOutage(error) ? `. Waiting for ${this.connection.brokers}` : '';
         if (!this.inOutage && !this.run.signal.aborted) warn('kafka-outage', `${(error as Error).message}${waits}.`);
         this.inOutage = true;
@@ -166,10 +189,11 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
 
   private async upkeep(): Promise<void> {
     const partitions = await partitionsOf(this.consumer, this.topics);
+    checkSameTopics(partitions, this.fetcher.logs);
     if (!this.options.bounded) {
       const added = await addedPositions(this.consumer, partitions, [...this.fetcher.logs, ...this.added]);
       this.added.push(...added);
     }
-    if (this.commitsItself) await this.consumer.commit(this.progress!.offsets);
+    if (!this.run.signal.aborted) await this.reporter?.report();
   }
 }

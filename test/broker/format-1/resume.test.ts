@@ -10,11 +10,11 @@ import {
   makeAnew,
   newFolder,
   read,
+  runUntil,
   settled,
   texts,
-  until,
+  useBrokers,
   warnings,
-  watch,
   write,
 } from '../support/kafka.js';
 import { PARTITIONS, ROUNDS, salesOf, scenarios } from './scenarios.js';
@@ -57,6 +57,8 @@ async function restore(fixture: string, folder: string): Promise<number> {
   return rounds;
 }
 
+useBrokers();
+
 describe('what 0.1.0 left in Kafka and in its checkpoints', () => {
   it.each(Object.keys(scenarios))('gives the rest of the output of the job that was %s', async (scenarioName) => {
     const { inputs, job, rows } = scenarios[scenarioName];
@@ -68,15 +70,9 @@ describe('what 0.1.0 left in Kafka and in its checkpoints', () => {
       await write(`${name}-${input}`, closing);
     }
 
-    const stop = new AbortController();
-    const job$ = job(name, { brokers, folder, signal: stop.signal, every: 50 });
-    if (scenarioName === 'finished') await all(job$);
-    else {
-      const seen = watch(job$);
-      await until(async () => seen.error ?? (await read(`${name}-out`)).length >= rows.length);
-      stop.abort();
-      await seen.ended;
-    }
+    const resume = (signal?: AbortSignal) => job(name, { brokers, folder, signal, every: 50 });
+    if (scenarioName === 'finished') await all(resume());
+    else await runUntil(resume, async () => (await read(`${name}-out`)).length >= rows.length);
     expect((await texts(`${name}-out`)).sort()).toEqual(rows);
     expect(warned).toEqual([]);
   });

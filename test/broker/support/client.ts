@@ -2,7 +2,12 @@
 import { promisify } from 'node:util';
 import { bareClient } from '../../../scripts/kafka/topics.js';
 
-export const brokers = process.env.TEST_BROKER!;
+/** The address of the brokers that the running test has. */
+export let brokers = process.env.TEST_BROKER!;
+
+export function pointAt(address: string) {
+  brokers = address;
+}
 
 export const call = (client, method: string, ...args: unknown[]) => promisify(client[method]).apply(client, args);
 
@@ -14,9 +19,9 @@ export interface Written {
   headers?: Record<string, string>[];
 }
 
-export async function bareProducer(config = {}, address = brokers) {
+export async function bareProducer(config = {}) {
   const producer = new (bareClient().Producer)({
-    'bootstrap.servers': address,
+    'bootstrap.servers': brokers,
     'enable.idempotence': true,
     'queue.buffering.max.messages': 0,
     partitioner: 'murmur2_random',
@@ -43,15 +48,15 @@ export async function bareProducer(config = {}, address = brokers) {
   };
 }
 
-export async function write(topic: string, records: Written[], address = brokers) {
-  const producer = await bareProducer({}, address);
+export async function write(topic: string, records: Written[]) {
+  const producer = await bareProducer();
   await producer.send(topic, records);
   await producer.close();
 }
 
-export async function withConsumer(config: object, address: string, use) {
+export async function withConsumer(config: object, use) {
   const consumer = new (bareClient().KafkaConsumer)({
-    'bootstrap.servers': address,
+    'bootstrap.servers': brokers,
     'group.id': 'reader',
     'enable.auto.commit': false,
     'enable.partition.eof': true,
@@ -69,8 +74,8 @@ export async function withConsumer(config: object, address: string, use) {
 }
 
 /** All the records of a topic, by partition and then offset. */
-export function read(topic: string, { isolation = 'read_committed', address = brokers } = {}) {
-  return withConsumer({ 'isolation.level': isolation }, address, async (consumer, partitionsOf) => {
+export function read(topic: string, { isolation = 'read_committed' } = {}) {
+  return withConsumer({ 'isolation.level': isolation }, async (consumer, partitionsOf) => {
     const partitions = partitionsOf(topic);
     const ended = new Set();
     const records = [];
@@ -82,12 +87,12 @@ export function read(topic: string, { isolation = 'read_committed', address = br
   });
 }
 
-export function committedOffsets(group: string, topic: string, address = brokers) {
-  return withConsumer({ 'group.id': group }, address, async (consumer, partitionsOf) =>
+export function committedOffsets(group: string, topic: string) {
+  return withConsumer({ 'group.id': group }, async (consumer, partitionsOf) =>
     (await call(consumer, 'committed', partitionsOf(topic), 30_000)).map(({ offset }) => offset),
   );
 }
 
-export function commitOffsets(group: string, offsets: object[], address = brokers) {
-  return withConsumer({ 'group.id': group }, address, (consumer) => consumer.commitSync(offsets));
+export function commitOffsets(group: string, offsets: object[]) {
+  return withConsumer({ 'group.id': group }, (consumer) => consumer.commitSync(offsets));
 }

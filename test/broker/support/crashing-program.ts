@@ -1,12 +1,12 @@
-// Runs top pages or Q4 from Kafka to Kafka, with checkpoints in a folder, and kills itself where it is told to.
+// Runs top pages or Q4 from Kafka to Kafka, or Q4 from or to a file, with checkpoints in a folder, and kills itself where it is told to.
 import { lastValueFrom, tap } from 'rxjs';
-import { nexmarkQ4, pipeline, topPagesByGender } from 'rxjs-event-time';
+import { type NexmarkEvent, nexmarkQ4, pipeline, topPagesByGender } from 'rxjs-event-time';
 import { schemaRegistry } from 'rxjs-event-time/kafka';
-import { fileCheckpoints } from 'rxjs-event-time/node';
+import { fileCheckpoints, fromJsonLines, toJsonLines } from 'rxjs-event-time/node';
 import { readEvents, writeMeans } from '../../../examples/kafka/nexmark.js';
 import { readUsers, readViews, writeTopPages } from '../../../examples/kafka/page-traffic.js';
 
-const { job, brokers, maxDelay, folder, crash, bounded = true, ...settings } = JSON.parse(process.argv[2]!);
+const { job, brokers, maxDelay, folder, crash, bounded = true, every = 10, ...settings } = JSON.parse(process.argv[2]!);
 const kafka = { brokers, connectTimeout: '1m' };
 const reading = { maxDelay, bounded };
 const die = () => process.kill(process.pid, 'SIGKILL');
@@ -38,10 +38,13 @@ const store = {
 
 function build() {
   if (job === 'q4') {
-    return readEvents({ ...kafka, ...reading, topic: settings.input, group: settings.output }).pipe(
+    const events$ = settings.inputFile
+      ? fromJsonLines<NexmarkEvent>(settings.inputFile, { time: (event) => event.dateTime, maxDelay })
+      : readEvents({ ...kafka, ...reading, topic: settings.input, group: settings.output });
+    return events$.pipe(
       passing((event) => event.dateTime),
       nexmarkQ4(),
-      writeMeans(kafka, settings.output),
+      settings.outputFile ? toJsonLines(settings.outputFile) : writeMeans(kafka, settings.output),
     );
   }
   const topics = { ...settings, kafka, registry: schemaRegistry(settings.registry) };
@@ -53,4 +56,4 @@ function build() {
 }
 
 const onReject = (reject) => console.log(JSON.stringify(reject));
-await lastValueFrom(pipeline(build, { checkpoint: { store, every: 10 }, onReject }), { defaultValue: undefined });
+await lastValueFrom(pipeline(build, { checkpoint: { store, every }, onReject }), { defaultValue: undefined });

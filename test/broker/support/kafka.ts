@@ -6,8 +6,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { lastValueFrom, type Observable, toArray } from 'rxjs';
 import { onTestFinished, vi } from 'vitest';
 import { createTopic, withAdmin } from '../../../scripts/kafka/topics.js';
-import { brokers, call, read, type Written, withConsumer, write } from './client.js';
+import { bareProducer, brokers, call, read, type Written, withConsumer, write } from './client.js';
 
+export { useBrokers } from './brokers.js';
 export * from './client.js';
 export { sleep };
 export const uniqueName = (stem: string) => `${stem}-${randomBytes(4).toString('hex')}`;
@@ -15,26 +16,28 @@ export const all = <T>(source: Observable<T>) => lastValueFrom(source.pipe(toArr
 export const until = (holds: () => unknown, timeout = 90_000) => vi.waitUntil(holds, { timeout, interval: 20 });
 
 const UNKNOWN_TOPIC = 3;
+/** One on each broker, whatever their default is. */
+const replicas = () => brokers.split(',').length;
 
-export async function newTopic(partitions = 1, records: Written[] = [], address = brokers) {
+export async function newTopic(partitions = 1, records: Written[] = []) {
   const topic = uniqueName('topic');
-  await createTopic(address, topic, partitions);
-  if (records.length > 0) await write(topic, records, address);
+  await createTopic(brokers, topic, partitions, {}, replicas());
+  if (records.length > 0) await write(topic, records);
   return topic;
 }
 
 /** Deletes a topic if there is one, with the offsets that groups have for it, and makes an empty one of that name. */
-export async function makeAnew(topic: string, partitions = 1, config = {}, address = brokers) {
-  await withAdmin(address, (admin, done) => admin.deleteTopic(topic, 20_000, done)).catch((error) => {
+export async function makeAnew(topic: string, partitions = 1) {
+  await withAdmin(brokers, (admin, done) => admin.deleteTopic(topic, 20_000, done)).catch((error) => {
     if (error.code !== UNKNOWN_TOPIC) throw error;
   });
-  await createTopic(address, topic, partitions, config);
+  await createTopic(brokers, topic, partitions, {}, replicas());
 }
 
 /** Waits until no transaction is open on a topic. A commit is answered before its markers have been written. */
-export async function settled(topic: string, address = brokers) {
+export async function settled(topic: string) {
   const ends = (isolation: string) =>
-    withConsumer({ 'isolation.level': isolation }, address, async (consumer, partitionsOf) => {
+    withConsumer({ 'isolation.level': isolation }, async (consumer, partitionsOf) => {
       const latest = partitionsOf(topic).map((partition) => ({ ...partition, offset: -1 }));
       return String((await call(consumer, 'offsetsForTimes', latest, 10_000)).map(({ offset }) => offset));
     });
@@ -42,9 +45,9 @@ export async function settled(topic: string, address = brokers) {
 }
 
 /** The committed values of a topic, as text, once its transactions have ended. */
-export async function texts(topic: string, address = brokers): Promise<string[]> {
-  await settled(topic, address);
-  return (await read(topic, { address })).map(({ value }) => value?.toString() ?? null);
+export async function texts(topic: string): Promise<string[]> {
+  await settled(topic);
+  return (await read(topic)).map(({ value }) => value?.toString() ?? null);
 }
 
 /** Records whose value and timestamp are both the given times. */
@@ -64,6 +67,26 @@ export function watch<T>(source: Observable<T>) {
   });
   seen.ended.catch(() => {});
   return seen;
+}
+
+/** Runs a job until `done` holds of what it has emitted, and then stops it by its signal. */
+export async function runUntil<T>(job: (signal: AbortSignal) => Observable<T>, done: (values: T[]) => unknown) {
+  const stop = new AbortController();
+  const seen = watch(job(stop.signal));
+  await until(() => seen.error ?? done(seen.values));
+  stop.abort();
+  await seen.ended;
+  return seen.values;
+}
+
+/** Writes records in a transaction, and leaves it open. Gives a function that ends it. */
+export async function openTransaction(topic: string, records: Written[]) {
+  const producer = await bareProducer({ 'transactional.id': uniqueName('other') });
+  onTestFinished(() => producer.close());
+  await producer.call('initTransactions', 60_000);
+  await producer.call('beginTransaction');
+  await producer.send(topic, records);
+  return (how: 'commit' | 'abort') => producer.call(`${how}Transaction`, 60_000);
 }
 
 /** Gathers the library's warnings until the test ends. */

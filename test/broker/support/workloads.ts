@@ -20,25 +20,24 @@ interface Shape {
   partitions: number;
   outputPartitions: number;
   perSecond: number;
-  address?: string;
 }
 
 /** Text that does not compress, 4 kB of it. */
 const noise = () => randomBytes(3000).toString('base64');
 
-async function connect(address: string) {
-  const producer = await bareProducer({}, address);
+async function connect() {
+  const producer = await bareProducer();
   onTestFinished(() => producer.close());
   return producer;
 }
 
-async function topPages({ partitions, outputPartitions, perSecond, address = brokers }: Shape) {
+async function topPages({ partitions, outputPartitions, perSecond }: Shape) {
   const server = await startMockRegistry();
   onTestFinished(() => server.close());
   const registry = schemaRegistry(server.url);
-  const [users, views] = [await newTopic(partitions, [], address), await newTopic(partitions, [], address)];
-  const output = await newTopic(outputPartitions, [], address);
-  const producer = await connect(address);
+  const [users, views] = [await newTopic(partitions), await newTopic(partitions)];
+  const output = await newTopic(outputPartitions);
+  const producer = await connect();
   const random = seededRandom(7);
   const below = (limit: number) => Math.floor(random() * limit);
   const sent = { [users]: [], [views]: [] };
@@ -72,7 +71,7 @@ async function topPages({ partitions, outputPartitions, perSecond, address = bro
   return {
     settings: {
       job: 'top-pages',
-      brokers: address,
+      brokers,
       registry: server.url,
       users,
       views,
@@ -114,9 +113,9 @@ async function topPages({ partitions, outputPartitions, perSecond, address = bro
   };
 }
 
-async function q4({ partitions, outputPartitions, perSecond, address = brokers }: Shape) {
-  const [input, output] = [await newTopic(partitions, [], address), await newTopic(outputPartitions, [], address)];
-  const producer = await connect(address);
+async function q4({ partitions, outputPartitions, perSecond }: Shape) {
+  const [input, output] = [await newTopic(partitions), await newTopic(outputPartitions)];
+  const producer = await connect();
   const events = await all(
     nexmarkEvents({ count: 200_000, seed: 7, rate: perSecond, start: START, disorder: MAX_DELAY }),
   );
@@ -133,8 +132,9 @@ async function q4({ partitions, outputPartitions, perSecond, address = brokers }
   const auction = events.find(({ type }) => type === 'auction');
 
   return {
-    settings: { job: 'q4', brokers: address, input, output, maxDelay: MAX_DELAY },
+    settings: { job: 'q4', brokers, input, output, maxDelay: MAX_DELAY },
     inputs: [input],
+    sent,
     output,
     keyOf: (row) => row.category,
     /** Auctions that stay open to the end, and are each sold for a bid that comes now. */

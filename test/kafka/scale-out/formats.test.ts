@@ -16,6 +16,17 @@ describe('the partition of a key', () => {
     expect(partitioner(1000)([1, 'a', null])).toBe(partitioner(1000)('["1","a","null"]'));
   });
 
+  it('is the same for a whole number and its bigint, alone or in a tuple', () => {
+    const partitionOf = partitioner(1000);
+    fc.assert(
+      fc.property(fc.maxSafeInteger(), (number) => {
+        expect(partitionOf(BigInt(number))).toBe(partitionOf(number));
+        expect(partitionOf(['a', BigInt(number)])).toBe(partitionOf(['a', number]));
+      }),
+      { seed: 1, examples: [[7], [-0], [Number.MAX_SAFE_INTEGER]] },
+    );
+  });
+
   it('depends on all of a long key', () => {
     const partitions = Array.from({ length: 20 }, (_, index) => partitioner(1000)('é'.repeat(500) + index));
     expect(new Set(partitions).size).toBeGreaterThan(15);
