@@ -1,8 +1,8 @@
 import type { NexmarkBid } from './events.js';
 
-/** A bid as `JSON.stringify` writes this model, with plain ASCII text and numbers that are exact. */
+/** A bid as `JSON.stringify` writes this model, with plain ASCII text and numbers that are exact, and then a space. */
 const BID_LINE =
-  /^\{"type":"bid","auction":[1-9]\d{0,14},"bidder":[1-9]\d{0,14},"price":[1-9]\d{0,14},"channel":"[#-[\]-~]*","url":"[#-[\]-~]*","dateTime":[1-9]\d{0,14},"extra":"[#-[\]-~]*"\}$/;
+  /^\{"type":"bid","auction":[1-9]\d{0,14},"bidder":[1-9]\d{0,14},"price":[1-9]\d{0,14},"channel":"[#-[\]-~]*","url":"[#-[\]-~]*","dateTime":[1-9]\d{0,14},"extra":"[#-[\]-~]*"\} $/;
 
 const COMMA = 44;
 const ZERO = 48;
@@ -38,8 +38,11 @@ class Cursor {
  */
 export function readBidLine(line: string): NexmarkBid | undefined {
   if (line.charAt('{"type":"'.length) !== 'b') return undefined;
-  if (!BID_LINE.test(line)) return undefined;
-  const cursor = new Cursor(line);
+  // In V8 a slice keeps alive the whole of what it was cut from, and a line is a slice of a large piece of its file.
+  // Joining and then reading makes a copy, so that a bid which is kept holds on to its own line and no more.
+  const copy = `${line} `;
+  if (copy.charAt(0) !== '{' || !BID_LINE.test(copy)) return undefined;
+  const cursor = new Cursor(copy);
   return {
     type: 'bid',
     auction: cursor.number('{"type":"bid","auction":'),
