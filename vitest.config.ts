@@ -14,6 +14,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // These need a broker or a browser, and have their own configuration.
     exclude: ['test/broker/**', 'test/browser/**', 'test/cluster/**'],
+    maxWorkers: '100%',
     testTimeout: 120_000,
   },
 });
