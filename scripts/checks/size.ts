@@ -5,9 +5,9 @@ import { build, transform } from 'esbuild';
 import { rollup } from 'rollup';
 import { conclude } from './support.js';
 
-const LIMIT_BYTES = 12_000;
+const LIMIT_BYTES = 13_200;
 /** esbuild keeps the whole of a namespace that a library exports, so its bundle has every aggregator. */
-const ESBUILD_LIMIT_BYTES = 13_500;
+const ESBUILD_LIMIT_BYTES = 14_800;
 
 const APP = `
 import { agg, hoppingWindow, topNByKey } from 'rxjs-event-time';

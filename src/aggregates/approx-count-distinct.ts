@@ -1,7 +1,7 @@
 import type { Key, KeyPart } from '../engine/key.js';
 import { checkFunction } from '../engine/options.js';
 import { Aggregate, type Aggregator } from './aggregator.js';
-import { identityOf } from './count-distinct.js';
+import { identities } from './count-distinct.js';
 
 /**
  * A HyperLogLog. Each key is hashed to a code: 25 bits of one hash, then 5 bits for the leading zeros of another.
@@ -78,11 +78,12 @@ function estimate(sketch: Sketch): number {
  */
 export function approxCountDistinct<T>(select: (value: T) => Key): Aggregator<T, number> {
   checkFunction('agg.approxCountDistinct', 'select', select);
+  const identify = identities('agg.approxCountDistinct', true);
   return new Aggregate<T, number, Sketch, number>({
     description: 'approxCountDistinct',
     bounded: true,
     create: () => new Set(),
-    read: (value) => codeOf(identityOf(select(value))),
+    read: (value) => codeOf(identify(select(value))),
     fold: addCode,
     merge,
     result: estimate,

@@ -1,4 +1,4 @@
-import { checkFunction } from '../engine/options.js';
+import { checkAnswer, checkFunction } from '../engine/options.js';
 import { Aggregate, type Aggregator } from './aggregator.js';
 
 /** The number of values, or with `select` the number for which it gives neither null nor undefined. */
@@ -8,7 +8,7 @@ export function count<T>(select?: (value: T) => unknown): Aggregator<T, number> 
     description: select ? 'count(select)' : 'count',
     bounded: true,
     create: () => 0,
-    read: select ? (value) => select(value) ?? null : () => true,
+    read: select ? (value) => checkAnswer('agg.count', 'select', select(value)) ?? null : () => true,
     fold: (total) => total + 1,
     merge: (total, other) => total + other,
     result: (total) => total,

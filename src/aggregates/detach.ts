@@ -1,3 +1,5 @@
+import { isDate } from '../engine/time.js';
+
 /**
  * A copy of a state, such that changing one does not change the other. The members of a Set and the keys of a Map stay
  * the same objects, since they go by identity, and so does an instance of any other class, such as a luxon `DateTime`.
@@ -7,7 +9,7 @@ export function detach<S>(state: S, copies?: Map<unknown, unknown>): S {
   if (state instanceof Set) return new Set(state) as S;
   // This keeps a Buffer a Buffer, whose own `slice` does not copy.
   if (state instanceof Uint8Array) return Uint8Array.prototype.slice.call(state) as S;
-  if (state instanceof Date || ArrayBuffer.isView(state)) return structuredClone(state);
+  if (isDate(state) || ArrayBuffer.isView(state)) return structuredClone(state);
   const seen = copies ?? new Map();
   if (seen.has(state)) return seen.get(state);
   if (state instanceof Map) {

@@ -1,4 +1,4 @@
-import { checkFunction } from '../engine/options.js';
+import { checkAnswer, checkFunction } from '../engine/options.js';
 import { Aggregate, type AggregateOption, type Aggregator } from './aggregator.js';
 import { resolveAggregate } from './resolve.js';
 
@@ -16,6 +16,6 @@ export function where<T, R, S = unknown>(
   return new Aggregate<T, R>({
     ...inner,
     description: `where(${inner.description})`,
-    read: (value) => (predicate(value) ? inner.read(value) : null),
+    read: (value) => (checkAnswer('agg.where', 'predicate', predicate(value)) ? inner.read(value) : null),
   });
 }

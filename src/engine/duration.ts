@@ -1,4 +1,5 @@
 import { optionError } from './options.js';
+import { warn } from './warning.js';
 
 /** A length of time: milliseconds, text (`'500ms'`, `'10s'`, `'1m'`, `'2h'`, `'1d'`, `'PT1M'`) or a luxon `Duration`. */
 export type Duration = number | string | { toMillis(): number };
@@ -40,5 +41,12 @@ export function durationMs(operator: string, option: string, value: unknown, rul
   const ms = millis(value);
   const [text, holds] = RULES[rule];
   if (!holds(ms)) throw optionError(operator, option, `${text} ${FORMS}`, value);
+  const { years, quarters, months } = value as Record<string, unknown>;
+  if (years || quarters || months) {
+    warn(
+      'calendar-duration',
+      `${operator}: ${option} is in months or years, and is taken as ${ms / UNIT_MS.d!} days. For windows that follow the calendar use calendarWindow; otherwise give it in days.`,
+    );
+  }
   return ms + 0;
 }

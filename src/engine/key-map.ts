@@ -1,4 +1,4 @@
-import type { Key, KeyPart } from './key.js';
+import { type Key, type KeyPart, plainKey } from './key.js';
 
 interface TupleEntry<K, V> {
   readonly key: K;
@@ -13,6 +13,7 @@ type Level = Map<KeyPart, unknown>;
  * A plain key goes straight into a `Map`. A tuple is a path through nested maps, under its length, so a look-up
  * allocates nothing and no two tuples collide. A level goes when its last entry does.
  * Iteration gives plain keys and then tuples, each in the order of insertion, so it is the same after a restore.
+ * A plain key comes back as `plainKey` gives it.
  */
 export class KeyMap<K extends Key, V> {
   private readonly plain = new Map<K, V>();
@@ -28,16 +29,16 @@ export class KeyMap<K extends Key, V> {
   }
 
   get(key: K): V | undefined {
-    return isTuple(key) ? this.find(key)?.value : this.plain.get(key);
+    return isTuple(key) ? this.find(key)?.value : this.plain.get(plainKey(key));
   }
 
   has(key: K): boolean {
-    return isTuple(key) ? this.find(key) !== undefined : this.plain.has(key);
+    return isTuple(key) ? this.find(key) !== undefined : this.plain.has(plainKey(key));
   }
 
   set(key: K, value: V): void {
     if (!isTuple(key)) {
-      this.plain.set(key, value);
+      this.plain.set(plainKey(key), value);
       return;
     }
     this.paths ??= new Map();
@@ -51,7 +52,7 @@ export class KeyMap<K extends Key, V> {
         level.set(step, next);
       }
       level = next;
-      step = part;
+      step = plainKey(part);
     }
     const known = level.get(step) as TupleEntry<K, V> | undefined;
     if (known) known.value = value;
@@ -64,7 +65,7 @@ export class KeyMap<K extends Key, V> {
   }
 
   delete(key: K): boolean {
-    if (!isTuple(key)) return this.plain.delete(key);
+    if (!isTuple(key)) return this.plain.delete(plainKey(key));
     const entry = this.find(key);
     if (!entry) return false;
     prune(this.paths!, key.length, key, 0);
@@ -90,7 +91,8 @@ export class KeyMap<K extends Key, V> {
 
   private find(key: readonly KeyPart[]): TupleEntry<K, V> | undefined {
     let found = this.paths?.get(key.length);
-    for (let index = 0; found !== undefined && index < key.length; index++) found = (found as Level).get(key[index]);
+    for (let index = 0; found !== undefined && index < key.length; index++)
+      found = (found as Level).get(plainKey(key[index]));
     return found as TupleEntry<K, V> | undefined;
   }
 }
@@ -102,7 +104,7 @@ function isTuple(key: Key): key is readonly KeyPart[] {
 function prune(level: Level, step: KeyPart, key: readonly KeyPart[], depth: number): void {
   if (depth < key.length) {
     const next = level.get(step) as Level;
-    prune(next, key[depth], key, depth + 1);
+    prune(next, plainKey(key[depth]), key, depth + 1);
     if (next.size > 0) return;
   }
   level.delete(step);

@@ -1,4 +1,4 @@
-import type { Key } from './key.js';
+import { type Key, plainKey } from './key.js';
 import { KeyMap } from './key-map.js';
 
 const MOST_SHORTCUTS = 16_384;
@@ -34,7 +34,7 @@ export class KeyTable<K extends Key, E extends { readonly key: K }> {
 
   /** Adds an entry, in place of any with the same key. */
   put(entry: E): void {
-    const { key } = entry;
+    const key = plainKey(entry.key);
     this.entries.set(key, entry);
     if (key === null) this.keyless = entry;
     if (typeof key !== 'number') return;
@@ -43,7 +43,8 @@ export class KeyTable<K extends Key, E extends { readonly key: K }> {
     this.shortcuts[key & (this.shortcuts.length - 1)] = entry;
   }
 
-  delete(key: K): void {
+  delete(given: K): void {
+    const key = plainKey(given);
     this.entries.delete(key);
     if (key === null) this.keyless = undefined;
     if (typeof key === 'number') this.shortcuts[key & (this.shortcuts.length - 1)] = undefined;

@@ -33,6 +33,11 @@ export function normalizeKey<K extends Key>(key: K): K {
   return hasUndefined ? (Array.from(key, (part) => part ?? null) as Key as K) : key;
 }
 
+/** What a key or a part of one is looked up by: `7n` is `7`, since readers give whole numbers as either. */
+export function plainKey<K extends Key>(key: K): K {
+  return typeof key === 'bigint' && Number.isSafeInteger(Number(key)) ? (Number(key) as K) : key;
+}
+
 /** Whether a normalized key is null or has a null part. In a join such a key matches nothing, as in SQL. */
 export function hasNull(key: Key): boolean {
   return key === null || (Array.isArray(key) && key.includes(null));
@@ -48,7 +53,7 @@ function rank(key: Key): number {
 
 /** A total order: null, booleans, numbers and bigints, NaN, strings by code unit, then tuples part by part. */
 export function compareKeys(a: Key, b: Key): number {
-  if (a === b) return 0;
+  if (plainKey(a) === plainKey(b)) return 0;
   const byRank = rank(a) - rank(b);
   if (byRank !== 0) return byRank;
   if (Array.isArray(a) && Array.isArray(b)) {

@@ -3,10 +3,18 @@ import type { RecordLocation, RejectReason } from './reject.js';
 /** Tells where the record now passing came from. Asked only when one is rejected. */
 export interface Origin {
   locate(): RecordLocation | undefined;
+  /** Present where it comes of a window's early or late firing. */
+  readonly firing?: 'early' | 'late';
 }
+
+/** The origin of a value that has waited, from the place that was noted when it came. */
+export const originAt = (location: RecordLocation | undefined): Origin | undefined =>
+  location && { locate: () => location };
 
 /** What the adapter offers to a piece of logic. */
 export interface Host<O> {
+  /** The name that the user knows the operator by. */
+  readonly name: string;
   /** The operator's watermark: -Infinity until there is one. It never goes back. */
   readonly watermark: number;
   /** True once nobody listens, so that a long loop of emits can stop early. */
@@ -41,7 +49,7 @@ export interface Logic<I, S = unknown> {
   /** Every input has completed: emit all that is open, and keep nothing. */
   onEnd?(): void;
   /** Replaces the rule that an event before the watermark is late. Where this gives false, `onValue` follows. */
-  isLate?(timeMs: number, value: I): boolean;
+  isLate?(timeMs: number, value: I, input: number): boolean;
   /**
    * The earliest event time that this logic may still emit, for what it holds and for events yet to come. It is the
    * clock of whatever follows. By default it is the watermark. An answer below an earlier one leaves the clock as it is.

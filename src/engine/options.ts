@@ -1,10 +1,12 @@
+import { isDate } from './time.js';
+
 /** A short, safe rendering of any value for a message. */
 export function show(value: unknown): string {
   let text: string;
   if (typeof value === 'string') text = JSON.stringify(value.slice(0, 100));
   else if (typeof value === 'bigint') text = `${value}n`;
   else if (typeof value === 'function') text = 'a function';
-  else if (typeof value !== 'object' || value instanceof Date) text = String(value);
+  else if (typeof value !== 'object' || isDate(value)) text = String(value);
   else {
     try {
       text = JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? `${item}n` : item));
@@ -56,4 +58,14 @@ export function checkChoice<const T>(operator: string, option: string, value: un
 export function checkBoolean(operator: string, option: string, value: unknown): boolean {
   if (typeof value !== 'boolean') throw optionError(operator, option, 'true or false', value);
   return value;
+}
+
+/** Refuses the answer of an `async` test, which would otherwise count as true. */
+export function checkAnswer<T>(operator: string, option: string, answer: T): T {
+  if (typeof answer === 'object' && typeof (answer as Partial<PromiseLike<unknown>> | null)?.then === 'function') {
+    throw new TypeError(
+      `${operator}: ${option} gave a promise, but must answer at once. Do that work in mapAsync before it.`,
+    );
+  }
+  return answer;
 }

@@ -1,5 +1,6 @@
 import { show } from './options.js';
 import { RecordError } from './reject.js';
+import { isDate } from './time.js';
 
 /** What values can be ranked by. Strings go by code unit. */
 export type Rank = number | bigint | string | Date;
@@ -9,7 +10,7 @@ export function checkRank<V extends Rank>(what: string, rank: V | null | undefin
   if (typeof rank === 'number' ? !Number.isNaN(rank) : typeof rank === 'string' || typeof rank === 'bigint')
     return rank!;
   if (rank === null || rank === undefined) return null;
-  if (rank instanceof Date && !Number.isNaN(rank.getTime())) return rank;
+  if (isDate(rank) && !Number.isNaN(rank.getTime())) return rank;
   throw new RecordError('invalid', `${what} needs a number, bigint, string or Date, but got ${show(rank)}`);
 }
 

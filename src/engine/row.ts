@@ -32,7 +32,7 @@ export function byKey({ key: a }: { key: Key }, { key: b }: { key: Key }): numbe
   return compareKeys(a, b);
 }
 
-/** A normalized key that is fit to keep and to emit: a tuple is copied, since its owner may reuse it, and -0 is 0. */
+/** A normalized key that is fit to keep and to emit: a tuple is copied, since whoever has it may change it, and -0 is 0. */
 export function keptKey<K extends Key>(key: K): K {
   if (Array.isArray(key)) return key.map(keptKey) as Key as K;
   return key === 0 ? (0 as K) : key;
@@ -43,5 +43,5 @@ export function rowsOf<K extends Key, R>(
   states: { key: K; state: unknown }[],
   result: (state: unknown) => R,
 ): Row<K, R>[] {
-  return states.map(({ key, state }) => ({ key, value: result(state) })).sort(byKey);
+  return states.map(({ key, state }) => ({ key: keptKey(key), value: result(state) })).sort(byKey);
 }

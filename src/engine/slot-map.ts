@@ -1,4 +1,4 @@
-import type { Key, KeyPart } from './key.js';
+import { type Key, type KeyPart, plainKey } from './key.js';
 import { keptKey } from './row.js';
 
 type Level = Map<KeyPart, unknown>;
@@ -22,14 +22,14 @@ export class SlotMap<S extends { readonly key: Key }> {
     while (this.roots.length <= length) this.roots.push(new Map());
     let level = this.roots[length]!;
     for (let index = 0; isTuple && index < key.length - 1; index++) {
-      let next = level.get(key[index]) as Level | undefined;
+      let next = level.get(plainKey(key[index])) as Level | undefined;
       if (next === undefined) {
         next = new Map();
-        level.set(key[index], next);
+        level.set(plainKey(key[index]), next);
       }
       level = next;
     }
-    const last = isTuple ? key[key.length - 1] : key;
+    const last = plainKey(isTuple ? key[key.length - 1] : key);
     let slot = level.get(last) as S | undefined;
     if (slot === undefined) {
       slot = this.create(keptKey(key));
@@ -41,7 +41,7 @@ export class SlotMap<S extends { readonly key: Key }> {
   /** The slot must be in the map. */
   delete({ key }: S): void {
     if (typeof key === 'object' && key !== null) prune(this.roots[key.length + 1]!, key, 0);
-    else this.roots[0]!.delete(key);
+    else this.roots[0]!.delete(plainKey(key));
   }
 
   clear(): void {
@@ -57,9 +57,9 @@ export class SlotMap<S extends { readonly key: Key }> {
 
 function prune(level: Level, key: readonly KeyPart[], index: number): void {
   if (index < key.length - 1) {
-    const next = level.get(key[index]) as Level;
+    const next = level.get(plainKey(key[index])) as Level;
     prune(next, key, index + 1);
     if (next.size > 0) return;
   }
-  level.delete(key[index]);
+  level.delete(plainKey(key[index]));
 }

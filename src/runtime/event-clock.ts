@@ -6,10 +6,14 @@ import { startTimer } from './timers.js';
 
 /** The longest step by which `advanceWhenIdle` moves the watermark. */
 const TICK_MS = 100;
+/** The silence is counted in this many ticks, so a blocked event loop adds no more than one of them to it. */
+const TICKS = 8;
+/** How late a timer may be for that time still to count. */
+const SLACK_MS = 5;
 
 export interface EventClockOwner {
-  /** Whether the silence is the pipeline's doing, because it has paused a source. */
-  isWaitingItsTurn?(): boolean;
+  /** Whether the silence is the pipeline's own doing just now. */
+  isHeldUp?(): boolean;
   /** The clock has gone idle, or moved on with the wall clock. */
   onClockTick(): void;
 }
@@ -18,7 +22,12 @@ export function invalidTimeMessage(time: unknown): string {
   return `its time must be finite epoch ms, a Date or a DateTime, but is ${show(time)}`;
 }
 
-/** Watches the events of one input: the highest time, times too far ahead, and silence. */
+/**
+ * Watches the events of one input: the highest time, times too far ahead, and silence.
+ *
+ * Silence is counted by timers, which are monotonic, and virtual in marbles. The scheduler's `now` may be set forward
+ * or back, so it only says where within one tick an event came.
+ */
 export class EventClock {
   highest = -Infinity;
   idle = false;
@@ -26,7 +35,8 @@ export class EventClock {
   driftMs = 0;
   /** Any time up to this is known not to be too far ahead, which spares most events a look at the wall clock. */
   private futureLimit: number;
-  private lastHeardAt = 0;
+  private silentMs = 0;
+  private silentSince = 0;
   private cancelTimer: (() => void) | undefined = undefined;
   private readonly scheduler: SchedulerLike;
 
@@ -45,9 +55,7 @@ export class EventClock {
 
   /** Begins to count the silence. */
   start(): void {
-    if (this.settings.idleAfterMs === undefined) return;
-    this.lastHeardAt = this.scheduler.now();
-    this.wait(this.settings.idleAfterMs);
+    if (this.settings.idleAfterMs !== undefined) this.wait();
   }
 
   stop(): void {
@@ -73,37 +81,36 @@ export class EventClock {
     return true;
   }
 
-  /** Leaves out of the silence a stretch for which the source was paused. */
-  excuse(ms: number): void {
-    if (!this.idle) this.lastHeardAt += ms;
-  }
-
   private hear(): boolean {
-    this.lastHeardAt = this.scheduler.now();
+    this.silentMs = 0;
+    this.silentSince = this.scheduler.now();
     if (!this.idle) return false;
     this.idle = false;
     this.driftMs = 0;
-    this.wait(this.settings.idleAfterMs!);
+    this.wait();
     return true;
   }
 
-  private wait(ms: number): void {
+  private wait(): void {
+    const idleAfterMs = this.settings.idleAfterMs!;
+    const ms = this.idle
+      ? Math.min(idleAfterMs, TICK_MS)
+      : Math.ceil(Math.min(idleAfterMs / TICKS, idleAfterMs - this.silentMs));
+    const dueAt = this.scheduler.now() + ms;
+    this.silentSince = dueAt - ms;
     this.cancelTimer?.();
-    this.cancelTimer = startTimer(ms, () => this.check(), this.scheduler);
+    this.cancelTimer = startTimer(ms, () => this.tick(ms, dueAt), this.scheduler);
   }
 
-  private check(): void {
-    const idleAfterMs = this.settings.idleAfterMs!;
-    const silentMs = Math.max(0, this.scheduler.now() - this.lastHeardAt);
-    if (this.owner.isWaitingItsTurn?.()) this.wait(idleAfterMs);
-    else if (silentMs < idleAfterMs) this.wait(idleAfterMs - silentMs);
-    else {
-      this.idle = true;
-      if (this.settings.advanceWhenIdle) {
-        this.driftMs = silentMs;
-        this.wait(Math.min(idleAfterMs, TICK_MS));
-      }
-      this.owner.onClockTick();
-    }
+  private tick(ms: number, dueAt: number): void {
+    const lateMs = clamp(this.scheduler.now() - dueAt, SLACK_MS);
+    if (!this.owner.isHeldUp?.()) this.silentMs += clamp(dueAt - this.silentSince, ms) + lateMs;
+    this.idle = this.silentMs >= this.settings.idleAfterMs!;
+    if (!this.idle || this.settings.advanceWhenIdle) this.wait();
+    if (!this.idle) return;
+    if (this.settings.advanceWhenIdle) this.driftMs = this.silentMs;
+    this.owner.onClockTick();
   }
 }
+
+const clamp = (ms: number, most: number): number => Math.max(0, Math.min(ms, most));

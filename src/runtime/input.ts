@@ -34,7 +34,7 @@ export class Input<I> extends Subscriber<I> implements EventClockOwner {
   ended = false;
 
   constructor(
-    protected readonly owner: InputOwner<I>,
+    readonly owner: InputOwner<I>,
     readonly index: number,
     readonly settings: InputSettings<I>,
   ) {
@@ -43,7 +43,11 @@ export class Input<I> extends Subscriber<I> implements EventClockOwner {
     this.time = settings.time;
     this.declaresClock = watermarks.maxDelayMs !== undefined;
     this.events = this.declaresClock || watermarks.idleAfterMs ? new EventClock(watermarks, this) : undefined;
-    this.add(() => this.events?.stop());
+  }
+
+  override unsubscribe(): void {
+    this.events?.stop();
+    super.unsubscribe();
   }
 
   connect(): void {
@@ -58,6 +62,12 @@ export class Input<I> extends Subscriber<I> implements EventClockOwner {
   update(): void {
     this.watermark = this.events!.watermark;
     this.idle = this.events!.idle;
+  }
+
+  /** From now on it counts as an idle one does, so it makes no difference whether another went idle before or after. */
+  end(watermark = this.watermark): void {
+    this.ended = this.idle = true;
+    this.watermark = this.time ? watermark : -Infinity;
   }
 
   onClockTick(): void {

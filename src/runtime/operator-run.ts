@@ -1,5 +1,5 @@
 import type { Observer } from 'rxjs';
-import type { Origin } from '../engine/logic.js';
+import { type Origin, originAt } from '../engine/logic.js';
 import { RecordError, type RecordLocation, type RejectReason } from '../engine/reject.js';
 import { showTime, toEpochMs } from '../engine/time.js';
 import { warn } from '../engine/warning.js';
@@ -9,7 +9,8 @@ import { ambient } from './graph/ambient.js';
 import { Input, type InputOwner, type InputSettings } from './input.js';
 import type { OperatorPlan, RuntimeHost, RuntimeLogic } from './operator-spec.js';
 import type { RejectHandler } from './options.js';
-import { sendReject } from './rejects.js';
+import { reportFailure, sendReject } from './rejects.js';
+import { TimeUnitWatch } from './time-unit.js';
 import { startBackgroundTimer, startTimer } from './timers.js';
 
 /**
@@ -29,9 +30,13 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   protected busy = true;
   protected frozen = false;
   protected openInputs: readonly Input<I>[];
+  /** How many of the entries in `backlog` are values. */
+  protected valuesWaiting = 0;
   private readonly backlog: (() => void)[] = [];
   private readonly timers = new Set<() => void>();
   private watchesClock: boolean;
+  private stopWatchingClock: (() => void) | undefined = undefined;
+  private readonly units: TimeUnitWatch = new TimeUnitWatch(this);
 
   constructor(
     protected readonly plan: OperatorPlan<I, O, S>,
@@ -73,7 +78,9 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   }
 
   fail(error: unknown): void {
-    if (this.close()) this.observer.error(error);
+    if (!this.close()) return;
+    reportFailure(this.name, error);
+    this.observer.error(error);
   }
 
   /** Lets go of the inputs, the timers and the state. False if it had already. */
@@ -105,7 +112,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   onInputEnd(input: Input<I>): void {
     this.step(() => {
       if (input.ended) return;
-      input.ended = true;
+      input.end();
       this.openInputs = this.openInputs.filter((other) => other !== input);
       this.logic!.onInputEnd?.(input.index);
       if (this.openInputs.length === 0) this.logic?.onEnd?.();
@@ -113,6 +120,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   }
 
   onInputError(error: unknown): void {
+    reportFailure(`an operator before ${this.name}`, error);
     // The checkpoint under way must not be stored as if nothing had happened.
     if (this.frozen) this.fail(error);
     else this.step(() => this.fail(error));
@@ -149,11 +157,12 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
 
   protected inputWatermark(): number {
     const inputs = this.openInputs;
-    return inputs.length === 1 ? inputs[0]!.watermark : combineWatermarks(inputs);
+    return inputs.length === 1 && !inputs[0]!.idle ? inputs[0]!.watermark : combineWatermarks(this.inputs);
   }
 
   protected moveTo(watermark: number): void {
     if (watermark <= this.watermark) return;
+    if (this.watermark === -Infinity) this.stopWatchingClock?.();
     this.watermark = watermark;
     ambient.origin = undefined;
     this.logic?.onWatermark?.(watermark);
@@ -205,7 +214,8 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     if (!Number.isFinite(timeMs)) this.reject('invalid', invalidTimeMessage(time), value);
     else if (events?.isFuture(timeMs)) this.reject('future', events.futureMessage(timeMs), value);
     else {
-      if (timeMs >= this.watermark || this.logic!.isLate?.(timeMs, value) === false)
+      this.units.see(timeMs);
+      if (timeMs >= this.watermark || this.logic!.isLate?.(timeMs, value, input.index) === false)
         this.give(value, timeMs, input.index);
       else this.rejectLate(value, timeMs);
       if (this.watchesClock) this.watchClock();
@@ -231,17 +241,19 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
 
   /** Apart from its caller, so that the closures cost nothing where nothing waits. */
   private defer(input: Input<I>, value: I, location: RecordLocation | undefined): void {
+    this.valuesWaiting++;
     this.step(() => {
-      ambient.origin = location && { locate: () => location };
+      this.valuesWaiting--;
+      ambient.origin = originAt(location);
       this.take(input, value);
     });
   }
 
   private watchClock(): void {
     this.watchesClock = false;
-    if (this.closed) return;
+    if (this.closed || this.watermark > -Infinity) return;
     const check = (): void => {
-      const cause = this.watermark === -Infinity && this.logic?.size() && this.clockless();
+      const cause = this.logic?.size() && this.clockless();
       if (!cause) return;
       warn(
         'no-watermarks',
@@ -249,6 +261,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
           'For results as time passes, give maxDelay to the operator or, in a pipeline(), to the source.',
       );
     };
-    this.timers.add(startBackgroundTimer(10_000, check));
+    this.stopWatchingClock = startBackgroundTimer(10_000, check);
+    this.timers.add(this.stopWatchingClock);
   }
 }

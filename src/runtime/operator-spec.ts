@@ -47,7 +47,6 @@ export type JoinGraph = <I, O, S>(plan: OperatorPlan<I, O, S>, subscriber: Subsc
 
 /** What asynchronous logic needs beyond `Host`. The optional members are there in a graph. */
 export interface RuntimeHost<O> extends Host<O> {
-  readonly name: string;
   readonly context?: Context;
   readonly inputs: readonly Signal[];
   /** If its input is idle, has the operators on that input move on to `watermark`. */

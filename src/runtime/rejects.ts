@@ -1,3 +1,4 @@
+import { show } from '../engine/options.js';
 import type { RecordLocation, Reject, RejectReason } from '../engine/reject.js';
 import { warn } from '../engine/warning.js';
 import { ambient, withFrame } from './graph/ambient.js';
@@ -21,10 +22,20 @@ export function sendReject(
   withFrame(undefined, () => (typeof handler === 'function' ? handler(placed) : handler.next(placed)));
 }
 
-function place({ file, line, topic, partition, offset }: Reject): string {
+function place({ file, line, topic, partition, offset }: RecordLocation): string {
   if (topic !== undefined) return ` at ${topic}[${partition}] offset ${offset}`;
   if (line === undefined) return file === undefined ? '' : ` in ${file}`;
   return file === undefined ? ` at line ${line}` : ` at ${file}:${line}`;
+}
+
+/** Tells where the record now passing came from, once. The error itself is the user's, and goes on as it is. */
+export function reportFailure(step: string, error: unknown): void {
+  const location = ambient.origin?.locate();
+  ambient.origin = undefined;
+  const cause = error instanceof Error ? error.message : show(error);
+  // An error of the step's own, such as a parser's, says all there is to say.
+  if (location && !cause.startsWith(`${step}: `))
+    warn('failed-on-record', `${step} failed on the record${place(location)}: ${cause}`);
 }
 
 /** Where rejects go when nobody handles them: one warning for each reason, and a total at the end. */

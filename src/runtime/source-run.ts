@@ -8,9 +8,10 @@ import { EventClock, type EventClockOwner, invalidTimeMessage } from './event-cl
 import { ambient } from './graph/ambient.js';
 import { NodeRun } from './graph/node.js';
 import type { Frame, GraphNode, SourceFlow } from './graph/types.js';
-import { portsDownstream } from './graph/walk.js';
 import type { WatermarkSettings } from './options.js';
+import { reportFailure } from './rejects.js';
 import type { ClockedBatch, RuntimeReader, SourceSpec } from './source-spec.js';
+import { TimeUnitWatch } from './time-unit.js';
 import { nextTurn } from './timers.js';
 
 /** How long a source that has caught up rests before it is asked again. */
@@ -38,6 +39,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
   position: P | undefined = undefined;
   private reader: RuntimeReader<T, P> | undefined = undefined;
   private readonly events: EventClock | undefined;
+  private readonly units: TimeUnitWatch = new TimeUnitWatch(this);
   private readonly abort = new AbortController();
   private started = false;
   private connected = false;
@@ -45,8 +47,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
   private pulled: { readonly batch: ClockedBatch<T>; readonly position: P | undefined } | undefined = undefined;
   /** When the call to the reader that is under way began. */
   private callingSince: number | undefined = undefined;
-  /** When it was told to wait. */
-  private waitingSince: number | undefined = undefined;
+  private waiting = false;
   private caughtUp = false;
   private turnIsComing = false;
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
@@ -71,12 +72,12 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
   }
 
   get parked(): boolean {
-    return this.waitingSince !== undefined && !this.caughtUp;
+    return this.waiting && !this.caughtUp;
   }
 
   get worthWaitingFor(): boolean {
     if (this.caughtUp || this.output.idle || this.closed) return false;
-    return this.callingSince === undefined || Date.now() - this.callingSince < PATIENCE_MS;
+    return this.callingSince === undefined || performance.now() - this.callingSince < PATIENCE_MS;
   }
 
   get lag(): number | undefined {
@@ -103,15 +104,15 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
   }
 
   wake(): void {
-    if (this.waitingSince !== undefined) this.takeTurnLater();
+    if (this.waiting) this.takeTurnLater();
   }
 
   locate(): RecordLocation | undefined {
     return this.batch?.locate?.(this.index);
   }
 
-  isWaitingItsTurn(): boolean {
-    return !this.caughtUp && this.callingSince === undefined;
+  isHeldUp(): boolean {
+    return this.context!.draining || (!this.caughtUp && this.callingSince === undefined);
   }
 
   onClockTick(): void {
@@ -172,6 +173,10 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
   private readonly onOpened = (): void => {
     if (this.closed) return;
     this.position = this.reader!.position?.();
+    if (this.context?.checkpoints && !this.reader!.position) {
+      const message = `${this.label} has no position(), so a restart may repeat or lose its values.`;
+      this.context.warnOnce('no-position', this.label, `${message} Give its reader position() and seek().`);
+    }
     this.opened = true;
     this.context?.onProgress();
     this.takeTurn();
@@ -187,7 +192,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
         this.error(error);
       }
     };
-    this.callingSince = Date.now();
+    this.callingSince = performance.now();
     try {
       const answer = request();
       if (typeof (answer as PromiseLike<R> | undefined)?.then !== 'function') proceed(answer as R);
@@ -211,11 +216,11 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
     clearTimeout(this.timer);
     // One that has caught up goes on looking even while it may not deliver: only so can it be known to be idle.
     if (this.mustWait() && (this.pulled || !this.caughtUp)) {
-      this.waitingSince ??= Date.now();
+      this.waiting = true;
       this.timer = setTimeout(() => this.takeTurn(), PATIENCE_MS);
       return;
     }
-    this.endWait();
+    this.waiting = false;
     if (this.pulled) this.call(() => this.pulled!, this.deliver);
     else this.call(() => this.reader!.pull(), this.onPulled);
   }
@@ -224,15 +229,6 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
     if (this.context?.draining) return true;
     if (this.pulled && isEmpty(this.pulled.batch)) return false;
     return fullPort(this) !== undefined || this.context?.isAhead(this) === true;
-  }
-
-  private endWait(): void {
-    if (this.parked) {
-      const waitedMs = Date.now() - this.waitingSince!;
-      this.events?.excuse(waitedMs);
-      for (const port of portsDownstream(this)) port.events?.excuse(waitedMs);
-    }
-    this.waitingSince = undefined;
   }
 
   private readonly onPulled = (batch: ClockedBatch<T>): void => {
@@ -252,6 +248,9 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
       for (const { reason, message, value, ...at } of batch.rejects ?? []) this.reject(reason, message, value, at);
       ambient.origin = batch.locate && this;
       this.emitAll(batch);
+    } catch (error) {
+      reportFailure(this.name, error);
+      throw error;
     } finally {
       ambient.origin = origin;
       this.batch = undefined;
@@ -283,6 +282,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
     if (!Number.isFinite(timeMs)) this.reject('invalid', invalidTimeMessage(time), value);
     else if (events.isFuture(timeMs)) this.reject('future', events.futureMessage(timeMs), value);
     else {
+      this.units.see(timeMs);
       this.next(value);
       if (events.observe(timeMs)) this.onClockTick();
     }

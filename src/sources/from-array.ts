@@ -5,6 +5,14 @@ import type { SourceBatch, SourceOptions, SourceReader } from '../runtime/source
 
 const BATCH_SIZE = 1024;
 
+function checkReached(count: number, position: number): void {
+  if (count >= position) return;
+  throw new Error(
+    `fromArray: the checkpoint is at value ${position}, but there are only ${count}. ` +
+      'It must give the same values in every run, so make a generator anew inside pipeline().',
+  );
+}
+
 function readArray<T>(values: readonly T[]): SourceReader<T, number> {
   let next = 0;
   return {
@@ -15,6 +23,7 @@ function readArray<T>(values: readonly T[]): SourceReader<T, number> {
     },
     position: () => next,
     seek: (position) => {
+      checkReached(values.length, position);
       next = position;
     },
     lag: () => values.length - next,
@@ -47,6 +56,7 @@ function readIterable<T>(iterable: Iterable<T>): SourceReader<T, number> {
     position: () => count,
     seek: (position) => {
       while (count < position && !iterator.next().done) count++;
+      checkReached(count, position);
     },
     close: () => {
       iterator.return?.();

@@ -1,4 +1,5 @@
 import { show } from '../engine/options.js';
+import { isDate } from '../engine/time.js';
 
 /**
  * A deep copy that keeps and refuses what a checkpoint does. `structuredClone` would strip the methods of a luxon
@@ -15,7 +16,7 @@ export function copyState<T>(state: T): T {
     };
     if ('isLuxonDateTime' in value || 'isLuxonDuration' in value) return value;
     if (value instanceof Uint8Array) return keep(Uint8Array.prototype.slice.call(value));
-    if (value instanceof Date || value instanceof RegExp || value instanceof ArrayBuffer || ArrayBuffer.isView(value)) {
+    if (isDate(value) || value instanceof RegExp || value instanceof ArrayBuffer || ArrayBuffer.isView(value)) {
       return keep(structuredClone(value));
     }
     if (value instanceof Map) {

@@ -2,7 +2,7 @@ import type { Observable } from 'rxjs';
 import { checkFunction, optionError } from '../engine/options.js';
 import type { Reject } from '../engine/reject.js';
 import { type Time, toEpochMs } from '../engine/time.js';
-import type { SavedNode } from '../runtime/checkpoints/registry.js';
+import type { SavedNode } from '../runtime/checkpoints/saved-node.js';
 import { PipelineRun } from '../runtime/pipeline/pipeline-run.js';
 import { copyState } from './copy-state.js';
 import { ManualInput } from './manual-input.js';
@@ -112,7 +112,7 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
     const busy = this.run.inOrder().find((node) => !node.isSettled() && !node.closed);
     if (busy) throw new Error(`harness: ${busy.label} has work in flight; await it before taking a snapshot`);
     const inputs = [this.input, this.right.input].map(({ watermark, completed }) => ({ watermark, completed }));
-    return { harnessSnapshot: copyState({ nodes: this.run.snapshot(), inputs } satisfies Saved) };
+    return { harnessSnapshot: copyState({ nodes: this.run.registry!.snapshot(), inputs } satisfies Saved) };
   }
 
   restore(snapshot: HarnessSnapshot): this {
@@ -134,7 +134,7 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
     this.right.input = new ManualInput();
     this.completed = false;
     this.failure = undefined;
-    this.run = new PipelineRun((reject) => this.rejects.push(reject), 'onDemand');
+    this.run = new PipelineRun((reject) => this.rejects.push(reject), { regular: false, discard: [] });
     this.run.subscribe(() => this.pipe(this.input.observable, this.right.input.observable), {
       next: (value) => this.output.push(value),
       error: (error) => {
@@ -145,7 +145,8 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
       },
     });
     this.afterEach();
-    this.run.restore(saved?.nodes);
+    if (saved) this.run.registry!.load(saved.nodes, false);
+    this.run.registry!.restore();
     saved?.inputs.forEach(({ watermark, completed }, index) => {
       const { input } = index === 0 ? this : this.right;
       input.advanceTo(watermark);

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { show } from '../engine/options.js';
 import { RecordError } from '../engine/reject.js';
+import { isDate } from '../engine/time.js';
 
 /** Deeper than this, a value may be a cycle, which is left for `JSON.stringify` to find. */
 const MAX_PLAIN_DEPTH = 32;
@@ -14,7 +15,7 @@ function isPlain(value: unknown, depth: number): boolean {
     for (let index = 0; index < value.length; index++) if (!isPlain(value[index], depth + 1)) return false;
     return true;
   }
-  if (Object.getPrototypeOf(value) !== Object.prototype) return value instanceof Date;
+  if (Object.getPrototypeOf(value) !== Object.prototype) return isDate(value);
   for (const field in value) if (!isPlain((value as Record<string, unknown>)[field], depth + 1)) return false;
   return true;
 }

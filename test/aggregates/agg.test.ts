@@ -78,8 +78,8 @@ describe('agg', () => {
   });
 
   it('counts distinct keys by value, with no two colliding', () => {
-    const keys = [1, '1', 1n, true, 'true', [1], ['1'], [1n], [], [null], ['a,b'], ['a', 'b'], '\0[1,', '\0[', ''];
-    const again = [[1], ['a', 'b'], [undefined], 1];
+    const keys = [1, '1', 2n, true, 'true', [1], ['1'], [2], [], [null], ['a,b'], ['a', 'b'], '\0[1,', '\0[', ''];
+    const again = [[1], ['a', 'b'], [undefined], 1, 1n, 2];
     expect(resultOf(agg.countDistinct(self), [...keys, ...again])).toBe(keys.length);
   });
 

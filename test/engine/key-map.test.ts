@@ -6,7 +6,9 @@ import { KeyMap } from '../../src/engine/key-map.js';
 const part = fc.constantFrom(0, 1, 1n, '1', '', '1,1', 'null', true, false, null, Number.NaN);
 const key = fc.oneof(part, fc.array(part, { maxLength: 3 }));
 const identity = (value: unknown): string =>
-  Array.isArray(value) ? JSON.stringify(value.map(identity)) : `${typeof value}:${value}`;
+  Array.isArray(value)
+    ? JSON.stringify(value.map(identity))
+    : `${typeof value === 'bigint' ? 'number' : typeof value}:${value}`;
 
 describe('keys', () => {
   it('count undefined as null', () => {

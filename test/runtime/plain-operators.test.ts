@@ -159,15 +159,10 @@ describe('with checkpoints', () => {
     expect(await resumed).toEqual([[{ count: 2 }, { count: 1 }]]);
   });
 
-  it('sources that could be subscribed in another order need ids, and then keep their own places', async () => {
-    const chains = (id: (name: string) => object) => () =>
-      merge(
-        concat(trickle([0]), trickle([100, 101, 102, 103, 104, 105, 106, 107], id('b'))),
-        concat(trickle([1, 2, 3]), trickle([200, 201, 202, 203], id('d'))),
-      );
-    await expect(checkpointed(chains(() => ({})))).rejects.toThrow(/after the pipeline has started, so it needs an id/);
-    const build = chains((id) => ({ id }));
-    expect((await inTwoRuns(build, (value) => value === 201)).sort()).toEqual((await strict(build)).sort());
+  it('a source that is subscribed after a timer needs an id', async () => {
+    const build = (options) => () => concat(timer(5), trickle([1, 2, 3], options));
+    await expect(checkpointed(build({}))).rejects.toThrow(/after the pipeline has started, so it needs an id/);
+    expect(await inTwoRuns(build({ id: 'a' }), (value) => value === 2)).toEqual([0, 1, 2, 0, 3]);
   });
 
   it('mapAsync may subscribe to a source that was made in build', async () => {

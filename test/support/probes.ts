@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import { createSource } from 'rxjs-event-time';
+import { onTestFinished, vi } from 'vitest';
 import { defineOperator } from '../../src/runtime/define-operator.js';
 
 export const time = (ms: number) => ms;
@@ -62,4 +63,31 @@ export function trickle<T>(values: T[], options = {}, beforeEach = (_: T) => {})
       };
     },
   });
+}
+
+/** A live, resumable source over an array that the test may add to. */
+export function tail<T>(values: T[], options = {}) {
+  return createSource<T, number>({
+    ...options,
+    open: () => {
+      let next = 0;
+      return {
+        pull() {
+          const batch = values.slice(next);
+          next = values.length;
+          return { values: batch };
+        },
+        position: () => next,
+        seek: (position) => (next = position),
+      };
+    },
+  });
+}
+
+/** The warnings from now until the end of the test. */
+export function heardWarnings() {
+  const lines: string[] = [];
+  const spy = vi.spyOn(console, 'warn').mockImplementation((line) => void lines.push(line));
+  onTestFinished(() => spy.mockRestore());
+  return { lines, codes: () => lines.map((line) => /\[([a-z-]+)\]$/.exec(line)![1]) };
 }

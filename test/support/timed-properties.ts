@@ -44,6 +44,8 @@ interface Case<P> {
   expected(parameters: P, left: Item[], right: Item[]): unknown[];
   /** The items that should be rejected as unmatched. */
   unmatched?(parameters: P, left: Item[], right: Item[]): Item[];
+  /** A late item of the right input is reported, and counts all the same. */
+  usesLateRight?: boolean;
   /** The order of the output means nothing. */
   unordered?: boolean;
   /** The times of a result by which a following operator may go. */
@@ -134,9 +136,14 @@ export function describeTimedProperties<P>(name: string, test: Case<P>) {
     it('uses or rejects each event when the disorder is greater', () => {
       let lateInAll = 0;
       check(4 * MAX_DELAY, (given, script) => {
-        const run = finish(given, script);
+        let run = finish(given, script);
         const late = rejected(run.rejects, 'late');
         lateInAll += late.length;
+        if (test.usesLateRight) {
+          // A null key matches nothing, and the clock stays as it was.
+          const muted = (item) => (item.side === 'right' && late.includes(item) ? { ...item, key: null } : item);
+          run = finish(given, { ...script, steps: script.steps.map((step) => ({ ...step, item: muted(step.item) })) });
+        }
         expectRight(
           given,
           script.steps.map(({ item }) => item).filter((item) => !late.includes(item)),

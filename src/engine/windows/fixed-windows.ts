@@ -1,3 +1,4 @@
+import { emitWindow, FiringWatch } from '../firings.js';
 import { type Key, normalizeKey } from '../key.js';
 import { KeyTable } from '../key-table.js';
 import type { Host, Logic } from '../logic.js';
@@ -37,6 +38,7 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
   private closedUntil = -Infinity;
   private firstOpen: Span = { start: -Infinity, end: -Infinity };
   private firstKept = this.firstOpen;
+  private readonly firings: FiringWatch;
 
   constructor(
     private readonly host: Host<WindowResult<K, R>>,
@@ -44,11 +46,18 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     private readonly rules: WindowRules<T, K, R>,
     snapshot: FixedWindowsSnapshot<K> | undefined,
   ) {
+    this.firings = new FiringWatch(host);
     this.sliding = new SlidingRows(rules.aggregation);
     if (host.watermark > -Infinity) this.onWatermark(host.watermark);
     for (const { start, changed, states } of snapshot?.slices ?? []) {
       const slice = this.sliceAt(start)!;
-      for (const [key, state] of states) this.addCell(slice, this.tracks.get(key), key, state);
+      for (const [key, state] of states) {
+        const track = this.tracks.get(key);
+        // Format 1 kept 7 and 7n apart.
+        const twin = track?.cellIn(slice);
+        if (twin) twin.state = rules.aggregation.merge(twin.state, state);
+        else this.addCell(slice, track, key, state);
+      }
       if (changed) this.markChanged(slice);
     }
   }
@@ -59,6 +68,7 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
   }
 
   onValue(value: T, timeMs: number): void {
+    this.firings.see(value);
     const slice = timeMs >= this.current.start && timeMs < this.current.end ? this.current : this.sliceAt(timeMs);
     if (slice === undefined) return;
     const { aggregation } = this.rules;
@@ -235,6 +245,6 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
   }
 
   private fire({ start, end }: Span, firing: Firing, rows: Row<K, R>[]): void {
-    if (rows.length > 0) this.host.emit({ start, end, firing, rows });
+    if (rows.length > 0) emitWindow(this.host, { start, end, firing, rows });
   }
 }

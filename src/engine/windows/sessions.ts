@@ -1,3 +1,4 @@
+import { emitWindow, FiringWatch } from '../firings.js';
 import { type Key, normalizeKey } from '../key.js';
 import { KeyTable } from '../key-table.js';
 import type { Host, Logic } from '../logic.js';
@@ -9,7 +10,7 @@ import { lastBefore, type SessionNode, weightOf, withNode, withoutNode } from '.
 
 interface SessionData<K> {
   readonly key: K;
-  readonly start: number;
+  start: number;
   end: number;
   state: unknown;
   events: number;
@@ -20,6 +21,7 @@ interface SessionData<K> {
 }
 
 interface Session<K> extends SessionData<K>, SessionNode<Session<K>> {
+  readonly start: number;
   end: number;
   live: boolean;
 }
@@ -52,6 +54,7 @@ export class Sessions<T, K extends Key, R> implements Logic<T, SessionsSnapshot<
   private changed: Session<K>[] = [];
   private live = 0;
   private serial = 0;
+  private readonly firings: FiringWatch;
 
   constructor(
     private readonly host: Host<WindowResult<K, R>>,
@@ -59,8 +62,15 @@ export class Sessions<T, K extends Key, R> implements Logic<T, SessionsSnapshot<
     private readonly rules: WindowRules<T, K, R>,
     snapshot: SessionsSnapshot<K> | undefined,
   ) {
+    this.firings = new FiringWatch(host);
     for (const data of snapshot?.sessions ?? []) {
-      const session = this.add(data);
+      // Format 1 kept 7 and 7n apart, so their sessions may overlap.
+      const twin = lastBefore(this.trees.get(data.key), data.end);
+      const session = this.add(
+        twin && twin.end > data.start
+          ? this.absorb({ ...data, state: rules.aggregation.merge(twin.state, data.state) }, [twin])
+          : data,
+      );
       if (data.changed) this.markChanged(session);
     }
   }
@@ -70,6 +80,7 @@ export class Sessions<T, K extends Key, R> implements Logic<T, SessionsSnapshot<
   }
 
   onValue(value: T, timeMs: number): void {
+    this.firings.see(value);
     const { aggregation } = this.rules;
     const end = timeMs + this.gapMs;
     if (end === timeMs) {
@@ -130,6 +141,11 @@ export class Sessions<T, K extends Key, R> implements Logic<T, SessionsSnapshot<
     if (smaller) state = aggregation.merge(state, smaller.state);
     const end = timeMs + this.gapMs;
     const data = { key: keptKey(key), start: timeMs, end, state, events: 1, fired: false, changed: false };
+    return this.add(this.absorb(data, parts));
+  }
+
+  /** Widens `data`, which has their states already, to cover `parts`, and removes them. */
+  private absorb(data: SessionData<K>, parts: readonly Session<K>[]): SessionData<K> {
     for (const part of parts) {
       data.start = Math.min(data.start, part.start);
       data.end = Math.max(data.end, part.end);
@@ -137,7 +153,7 @@ export class Sessions<T, K extends Key, R> implements Logic<T, SessionsSnapshot<
       data.fired ||= part.fired;
       this.remove(part);
     }
-    return this.add(data);
+    return data;
   }
 
   private add({ key, start, end, state, events, fired }: SessionData<K>): Session<K> {
@@ -220,7 +236,7 @@ export class Sessions<T, K extends Key, R> implements Logic<T, SessionsSnapshot<
     if (this.host.closed) return;
     const { aggregation, latenessMs } = this.rules;
     const value = firing === 'early' || latenessMs > 0 ? aggregation.peek(state) : aggregation.result(state);
-    this.host.emit({ start, end, firing, rows: [{ key, value }] });
+    emitWindow(this.host, { start, end, firing, rows: [{ key: keptKey(key), value }] });
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Aggregation } from '../aggregation.js';
 import type { Key } from '../key.js';
-import { byKey, type Row } from '../row.js';
+import { byKey, keptKey, type Row } from '../row.js';
 import type { Cell, Track } from './slice.js';
 
 /**
@@ -41,7 +41,7 @@ export class SlidingRows<K extends Key, R> {
   slide(nextStart: number): Row<K, R>[] {
     this.sortNewKeys();
     const { sorted } = this;
-    const rows = sorted.map((track) => ({ key: track.key, value: this.resultOf(track) }));
+    const rows = sorted.map((track) => ({ key: keptKey(track.key), value: this.resultOf(track) }));
     sorted.length = dropBefore(sorted, nextStart);
     return rows;
   }

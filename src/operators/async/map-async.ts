@@ -1,5 +1,6 @@
 import { from, type ObservableInput, type ObservedValueOf, type OperatorFunction, Subscription } from 'rxjs';
 import { Fifo } from '../../engine/fifo.js';
+import { originAt } from '../../engine/logic.js';
 import { checkFunction, checkInteger, checkObject } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { defineOperator } from '../../runtime/define-operator.js';
@@ -30,7 +31,7 @@ interface Call<T, R> extends Waiting<T> {
 }
 
 /** What `project` subscribes is the work of one call, and no part of the pipeline, even if it was made there. */
-const APART: Frame = { context: undefined, port: undefined, node: undefined, inner: true };
+const APART: Frame = { inner: true };
 
 class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
   private readonly waiting = new Fifo<Waiting<T>>();
@@ -76,6 +77,7 @@ class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
     const { host } = this;
     this.calls.push(call);
     this.running++;
+    host.setOrigin(originAt(call.location));
     const subscription = withFrame(APART, () =>
       from(this.project(call.value)).subscribe({
         next: (result) =>
@@ -83,7 +85,11 @@ class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
             call.results.push(result);
             this.emitReady();
           }),
-        error: (error) => host.step(() => host.fail(error)),
+        error: (error) =>
+          host.step(() => {
+            host.setOrigin(originAt(call.location));
+            host.fail(error);
+          }),
         complete: () =>
           host.step(() => {
             call.done = true;
@@ -99,8 +105,7 @@ class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
 
   private emitReady(): void {
     for (let call = this.calls.at(0); call; call = this.calls.at(0)) {
-      const { location } = call;
-      this.host.setOrigin(location && { locate: () => location });
+      this.host.setOrigin(originAt(call.location));
       for (const result of call.results.splice(0)) this.host.emit(result);
       if (!call.done) return;
       this.calls.shift();

@@ -1,5 +1,7 @@
+import { Fifo } from '../../engine/fifo.js';
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
 import type { Host, Logic } from '../../engine/logic.js';
+import { checkAnswer } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { SlotMap } from '../../engine/slot-map.js';
 import { showTime } from '../../engine/time.js';
@@ -14,6 +16,8 @@ export interface AsOfRule<L, R, O> {
   readonly inclusive: boolean;
   /** Whether the first event that matches a version uses it up. */
   readonly consume: boolean;
+  /** Whether a late version still counts for the events that are to come. */
+  readonly lateVersions?: boolean;
   /** The greatest age at which a version still matches. */
   readonly maxAgeMs: number;
   /** What becomes of an event without a version. With `'emit'`, `result` gets null. */
@@ -28,13 +32,21 @@ export interface AsOfSnapshot<L, R> {
   /** The version in force for each key. */
   readonly rows: { time: number; key: Key; value: R }[];
   readonly tableEnded: boolean;
+  /** The latest tombstones, and the highest time among those before them. Format 1 has neither. */
+  readonly graves?: { time: number; key: Key }[];
+  readonly forgottenUntil?: number;
 }
+
+/** How many tombstones are remembered, so that a late version from before one does not bring its row back. */
+const MOST_GRAVES = 10_000;
 
 interface Slot<R> {
   readonly key: Key;
   row: R | undefined;
   /** -Infinity where there is no row. */
   rowTime: number;
+  /** The time of its last tombstone, or -Infinity. */
+  deletedAt: number;
   /** How many queue entries point here. */
   uses: number;
   expiring: boolean;
@@ -63,12 +75,15 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot<L, R>> {
     key,
     row: undefined,
     rowTime: -Infinity,
+    deletedAt: -Infinity,
     uses: 0,
     expiring: false,
   }));
   private readonly events = new TimeQueue<WaitingEvent<L, R>>();
   private readonly versions = new TimeQueue<WaitingVersion<R>>();
   private readonly expiries = new TimeQueue<Slot<R>>();
+  private graves = new Fifo<{ readonly slot: Slot<R>; readonly time: number }>();
+  private forgottenUntil = -Infinity;
   private rows = 0;
   private tableEnded = false;
 
@@ -78,6 +93,8 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot<L, R>> {
     snapshot?: AsOfSnapshot<L, R>,
   ) {
     if (!snapshot) return;
+    this.forgottenUntil = snapshot.forgottenUntil ?? (rule.deleted ? host.watermark : -Infinity);
+    for (const { time, key } of snapshot.graves ?? []) this.bury(this.slots.obtain(key), time);
     for (const { time, key, value } of snapshot.rows) {
       const slot = this.acquire(key);
       this.setRow(slot, value, time);
@@ -90,6 +107,10 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot<L, R>> {
       this.events.push(time, { slot: this.acquire(key), value, location });
     }
     this.tableEnded = snapshot.tableEnded;
+  }
+
+  isLate(_timeMs: number, _value: L | R, input: number): boolean {
+    return input === LEFT || !this.rule.lateVersions;
   }
 
   onValue(value: L | R, timeMs: number, input: number): void {
@@ -112,6 +133,7 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot<L, R>> {
     this.tableEnded = true;
     this.replay(Number.MAX_VALUE);
     for (const store of [this.slots, this.events, this.versions, this.expiries]) store.clear();
+    this.graves = new Fifo();
     this.rows = 0;
   }
 
@@ -129,6 +151,8 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot<L, R>> {
       versions: this.versions.snapshot().map(([time, { slot, ...version }]) => ({ time, key: slot.key, ...version })),
       rows,
       tableEnded: this.tableEnded,
+      graves: this.graves.toArray().map(({ slot, time }) => ({ time, key: slot.key })),
+      forgottenUntil: this.forgottenUntil,
     };
   }
 
@@ -144,8 +168,20 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot<L, R>> {
   private takeVersion(value: R, time: number): void {
     const key = normalizeKey(this.rule.rightKey(value));
     if (hasNull(key)) return;
-    const deleted = Boolean(this.rule.deleted?.(value));
-    this.versions.push(time, { slot: this.acquire(key), value, deleted });
+    const deleted = Boolean(checkAnswer(this.host.name, 'right.deleted', this.rule.deleted?.(value)));
+    const version = { slot: this.acquire(key), value, deleted };
+    if (time >= this.host.watermark) this.versions.push(time, version);
+    else this.applyLate(version, time);
+  }
+
+  private applyLate(version: WaitingVersion<R>, time: number): void {
+    const { slot, value } = version;
+    const known = Math.max(slot.rowTime, slot.deletedAt);
+    const applies = time >= (known > -Infinity ? known : this.forgottenUntil);
+    if (applies) this.apply(version, time);
+    else this.letGo(slot);
+    const behind = `its time ${showTime(time)} is behind the watermark ${showTime(this.host.watermark)}`;
+    this.host.reject('late', applies ? `${behind}, so it counts only for the events from there on` : behind, value);
   }
 
   private replay(watermark: number): void {
@@ -164,11 +200,25 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot<L, R>> {
   private applyVersions(until: number, inclusive: boolean): void {
     const { versions } = this;
     for (let time = versions.firstTime; inclusive ? time <= until : time < until; time = versions.firstTime) {
-      const { slot, value, deleted } = versions.shift();
-      if (deleted) this.clearRow(slot);
-      else this.setRow(slot, value, time);
-      this.letGo(slot);
+      this.apply(versions.shift(), time);
     }
+  }
+
+  private apply({ slot, value, deleted }: WaitingVersion<R>, time: number): void {
+    if (deleted) this.bury(slot, time);
+    else this.setRow(slot, value, time);
+    this.letGo(slot);
+  }
+
+  private bury(slot: Slot<R>, time: number): void {
+    this.clearRow(slot);
+    slot.deletedAt = time;
+    slot.uses++;
+    this.graves.push({ slot, time });
+    if (this.graves.size <= MOST_GRAVES) return;
+    const oldest = this.graves.shift()!;
+    this.forgottenUntil = Math.max(this.forgottenUntil, oldest.time);
+    this.letGo(oldest.slot);
   }
 
   private match({ slot, value, location }: WaitingEvent<L, R>, time: number): void {

@@ -1,11 +1,15 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { checkChoice, checkObject } from '../../engine/options.js';
+import { warn } from '../../engine/warning.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
 import { checkSide, type Joined, type JoinSide } from './join.js';
 import { LookupLogic, type LookupSnapshot } from './lookup-logic.js';
 
 const NAME = 'lookupJoin';
+const TABLE_KEPT =
+  'lookupJoin goes on with the table in its checkpoint, and will not read it again. If the table has changed, give ' +
+  'the join and its source new ids, and name the old ones in checkpoint.discard; or use temporalJoin.';
 
 export interface LookupJoinOptions<L, R, J extends 'inner' | 'left' = 'inner'> extends OperatorOptions {
   readonly left: Pick<JoinSide<L>, 'key'>;
@@ -26,7 +30,8 @@ export interface LookupJoinOptions<L, R, J extends 'inner' | 'left' = 'inner'> e
  * Results keep the order of the events. Of two rows with one key, the later wins. Time plays no part, so nothing is late.
  *
  * It keeps the whole table, and the events that come before the table is complete. In a pipeline the events' sources
- * wait while the table is read, and what follows may go by the event's time.
+ * wait while the table is read, and what follows may go by the event's time. A checkpoint holds the table, so a restart
+ * does not read it again, and warns of that.
  *
  * @example
  * ```ts
@@ -59,6 +64,9 @@ export function lookupJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
     options,
     accepts: ['left', 'right', 'type'],
     inputs: [{}, { source: table$ }],
-    create: (host, snapshot) => new LookupLogic(rule, host, snapshot),
+    create(host, snapshot) {
+      if (snapshot?.tableEnded && host.context?.checkpoints) warn('table-kept', TABLE_KEPT);
+      return new LookupLogic(rule, host, snapshot);
+    },
   }) as OperatorFunction<L, Joined<L, R, J>>;
 }

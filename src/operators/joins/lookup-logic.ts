@@ -1,6 +1,6 @@
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
 import { KeyMap } from '../../engine/key-map.js';
-import type { Host, Logic } from '../../engine/logic.js';
+import { type Host, type Logic, originAt } from '../../engine/logic.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';
 import { warn } from '../../engine/warning.js';
@@ -65,7 +65,7 @@ export class LookupLogic<L, R> implements Logic<L | R, LookupSnapshot<L, R>> {
     this.cancelWarning?.();
     for (const { key, value, location } of events) {
       if (host.closed) return;
-      host.setOrigin(location && { locate: () => location });
+      host.setOrigin(originAt(location));
       this.lookUp(key, value);
     }
   }

@@ -31,7 +31,8 @@ export interface TemporalJoinOptions<L, R, J extends 'inner' | 'left' = 'inner'>
  *
  * Results come in the events' time order, each once the watermark has passed its time, since a version of that same time
  * could still come; after the table has completed, reaching it is enough. Of two versions with one time, the later arrival
- * wins. An event or a version before the watermark is rejected as `late`.
+ * wins. An event or a version before the watermark is rejected as `late`. Such a version still counts for the events
+ * from there on, unless its key has had a later one.
  *
  * It keeps what is ahead of the watermark, and one row for each key until a tombstone. In a pipeline, what follows may go
  * by the event's time.
@@ -68,6 +69,7 @@ export function temporalJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
     deleted: right.deleted === undefined ? undefined : checkFunction(NAME, 'right.deleted', right.deleted),
     inclusive: true,
     consume: false,
+    lateVersions: true,
     maxAgeMs: Infinity,
     unmatched: type === 'left' ? 'emit' : 'reject',
     result: (event, version) => ({ left: event, right: version }),

@@ -1,4 +1,5 @@
 import type { Aggregation } from '../../engine/aggregation.js';
+import { FiringWatch } from '../../engine/firings.js';
 import { type Key, normalizeKey } from '../../engine/key.js';
 import { KeyTable } from '../../engine/key-table.js';
 import type { Host, Logic } from '../../engine/logic.js';
@@ -17,16 +18,23 @@ export interface AggregateSnapshot<K> {
 /** One state for each key, until the input ends. */
 export class AggregateLogic<T, K extends Key, R> implements Logic<T, AggregateSnapshot<K>> {
   private readonly groups = new KeyTable<K, { key: K; state: unknown }>();
+  private readonly firings: FiringWatch;
 
   constructor(
     private readonly host: Host<Row<K, R>>,
     private readonly rules: AggregateRules<T, K, R>,
     snapshot: AggregateSnapshot<K> | undefined,
   ) {
-    for (const [key, state] of snapshot?.states ?? []) this.groups.put({ key, state });
+    this.firings = new FiringWatch(host);
+    for (const [key, state] of snapshot?.states ?? []) {
+      // Format 1 kept 7 and 7n apart.
+      const twin = this.groups.get(key);
+      this.groups.put({ key, state: twin ? rules.aggregation.merge(twin.state, state) : state });
+    }
   }
 
   onValue(value: T): void {
+    this.firings.see(value);
     const { aggregation, updates } = this.rules;
     const key = normalizeKey(this.rules.key(value));
     let group = this.groups.get(key);
@@ -35,7 +43,7 @@ export class AggregateLogic<T, K extends Key, R> implements Logic<T, AggregateSn
       group = { key: keptKey(key), state: aggregation.add(aggregation.create(), value, 0) };
       this.groups.put(group);
     }
-    if (updates) this.host.emit({ key: group.key, value: aggregation.peek(group.state) });
+    if (updates) this.host.emit({ key: keptKey(group.key), value: aggregation.peek(group.state) });
   }
 
   onEnd(): void {

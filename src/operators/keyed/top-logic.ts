@@ -45,7 +45,7 @@ class Groups {
 }
 
 function rowOf({ key, ranking }: Group): Row<Key, unknown[]> {
-  return { key, value: ranking.values() };
+  return { key: keptKey(key), value: ranking.values() };
 }
 
 /** Ranks the rows of each window at once, and any other values as they come. */

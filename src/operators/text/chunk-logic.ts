@@ -86,6 +86,8 @@ export class ChunkLogic<T, S extends ParserState>
     try {
       action();
     } catch (error) {
+      // The line last emitted is not the one at fault.
+      this.host.setOrigin(undefined);
       if (!(error instanceof FormatError)) throw error;
       throw new Error(`${this.name}: cannot read its input: ${error.message}`, { cause: error });
     }

@@ -1,11 +1,13 @@
 import { type Key, normalizeKey } from '../../engine/key.js';
 import { KeyMap } from '../../engine/key-map.js';
-import type { Host, Logic } from '../../engine/logic.js';
+import { type Host, type Logic, originAt } from '../../engine/logic.js';
 import { optionError, show } from '../../engine/options.js';
+import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';
 import { showTime, type Time, toEpochMs } from '../../engine/time.js';
 import { TimeQueue } from '../../engine/time-queue.js';
 import { Timers } from '../../engine/timers.js';
+import { warn } from '../../engine/warning.js';
 
 /** What a callback of `processByKey` works with. It stands for the present key, and only until the callback is over. */
 export interface KeyContext<K, S> {
@@ -34,8 +36,14 @@ export interface ProcessRule<T, K, S, O> {
   readonly onTimer: ((context: KeyContext<K, S>) => Emitted<O>) | undefined;
 }
 
+interface Waiting<T, K> {
+  readonly key: K;
+  readonly value: T;
+  readonly location?: RecordLocation;
+}
+
 export interface ProcessSnapshot<T, K, S> {
-  readonly waiting: { time: number; key: K; value: T }[];
+  readonly waiting: ({ time: number } & Waiting<T, K>)[];
   readonly states: { key: K; state: S }[];
   readonly timers: { time: number; key: K }[];
 }
@@ -45,7 +53,7 @@ export interface ProcessSnapshot<T, K, S> {
  * events alone: the watermark decides only how far along it is.
  */
 export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSnapshot<T, K, S>> {
-  private readonly waiting = new TimeQueue<{ readonly key: K; readonly value: T }>();
+  private readonly waiting = new TimeQueue<Waiting<T, K>>();
   private readonly states: KeyMap<K, S>;
   private readonly timers: Timers<K>;
   private readonly context = this.createContext();
@@ -59,13 +67,20 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
     private readonly host: Host<O>,
     snapshot?: ProcessSnapshot<T, K, S>,
   ) {
-    for (const { time, key, value } of snapshot?.waiting ?? []) this.waiting.push(time, { key, value });
+    for (const { time, ...event } of snapshot?.waiting ?? []) this.waiting.push(time, event);
     this.states = new KeyMap(snapshot?.states.map(({ key, state }) => [key, state] as const));
+    if (snapshot && this.states.size < snapshot.states.length) {
+      warn(
+        'mixed-keys',
+        `${host.name} had saved states for keys such as 7 and 7n, which are one key. It keeps the newer.`,
+      );
+    }
     this.timers = new Timers(snapshot?.timers.map(({ time, key }) => [time, key] as const));
   }
 
   onValue(value: T, timeMs: number): void {
-    this.waiting.push(timeMs, { key: keptKey(normalizeKey(this.rule.key(value))), value });
+    const key = keptKey(normalizeKey(this.rule.key(value)));
+    this.waiting.push(timeMs, { key, value, location: this.host.origin?.locate() });
     if (timeMs <= this.host.watermark) this.onWatermark(timeMs);
   }
 
@@ -92,7 +107,7 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
 
   snapshot(): ProcessSnapshot<T, K, S> {
     return {
-      waiting: this.waiting.snapshot().map(([time, { key, value }]) => ({ time, key, value })),
+      waiting: this.waiting.snapshot().map(([time, event]) => ({ time, ...event })),
       states: Array.from(this.states, ([key, state]) => ({ key, state })),
       timers: this.timers.snapshot().map(([time, key]) => ({ time, key })),
     };
@@ -100,7 +115,8 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
 
   private runEvent(): void {
     this.time = this.waiting.firstTime;
-    const { key, value } = this.waiting.shift();
+    const { key, value, location } = this.waiting.shift();
+    this.host.setOrigin(originAt(location));
     this.key = key;
     this.phase = 'event';
     this.finish(this.rule.onEvent(value, this.context), 'onEvent');
@@ -109,6 +125,7 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
   private runTimer(): void {
     this.time = this.timers.firstTime;
     this.key = this.timers.shift();
+    this.host.setOrigin(undefined);
     this.phase = 'timer';
     this.finish(this.rule.onTimer?.(this.context), 'onTimer');
   }
@@ -138,7 +155,7 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
     const key = this.currentKey();
     let state = this.states.get(key);
     if (state === undefined && this.rule.initial) {
-      state = this.rule.initial(key);
+      state = this.rule.initial(keptKey(key));
       this.writeState(state);
     }
     return state as S;
@@ -168,7 +185,7 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
     const logic = this;
     return {
       get key() {
-        return logic.currentKey();
+        return keptKey(logic.currentKey());
       },
       get time() {
         return logic.time;

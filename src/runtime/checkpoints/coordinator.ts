@@ -4,7 +4,9 @@ import type { CheckpointStats } from '../pipeline/stats.js';
 import { startBackgroundTimer } from '../timers.js';
 import { encodeCheckpoint } from './format.js';
 import { loadCheckpoint } from './load.js';
+import type { Registry } from './registry.js';
 import type { CheckpointStore } from './store.js';
+import { StoreTurn } from './store-turn.js';
 
 /** Why a checkpoint is taken: in passing, for a stop, or because the pipeline has completed. */
 export type Occasion = 'running' | 'stopping' | 'finished';
@@ -23,7 +25,8 @@ export class Coordinator implements Checkpoints {
   private ids: number[] = [];
   private nextId = 1;
   private work: Promise<unknown> = Promise.resolve();
-  private opened = false;
+  private readonly registry: Registry;
+  private readonly turn: StoreTurn;
   /** The last checkpoint has been taken. */
   private over = false;
   private cancelTimer: (() => void) | undefined = undefined;
@@ -33,7 +36,10 @@ export class Coordinator implements Checkpoints {
     private readonly store: CheckpointStore,
     readonly everyMs: number,
     private readonly onError: (error: unknown) => void,
-  ) {}
+  ) {
+    this.registry = run.registry!;
+    this.turn = new StoreTurn(store, () => run.closed || run.stopRequested);
+  }
 
   join(participant: Participant): void {
     this.participants.add(participant);
@@ -42,13 +48,12 @@ export class Coordinator implements Checkpoints {
   /** Loads the checkpoint and starts the nodes. Resolves to false, and starts nothing, if an earlier run finished. */
   start(): Promise<boolean> {
     return this.inTurn(async () => {
-      const { run, store } = this;
-      await store.open?.();
-      this.opened = true;
+      const { run, store, registry } = this;
+      await this.turn.open();
       const ids = (await store.list()).sort((a, b) => b - a);
       const loaded = await loadCheckpoint(store, ids, this.recovering);
       if (run.closed) return true;
-      if (loaded) run.check(loaded.checkpoint.nodes);
+      if (loaded) registry.load(loaded.checkpoint.nodes, loaded.checkpoint.finished);
       if (loaded?.checkpoint.finished) {
         this.over = true;
         return false;
@@ -58,9 +63,9 @@ export class Coordinator implements Checkpoints {
       this.ids = ids.filter((id) => id <= loadedId).reverse();
       for (const id of ids) if (id > loadedId) await store.remove(id);
       // A checkpoint before anything is read pins a start such as "the latest offset".
-      const pins = !loaded || run.hasSourceWithoutPosition();
+      const pins = !loaded || registry.hasSourceWithoutPosition();
       run.draining ||= pins;
-      run.restore(loaded?.checkpoint.nodes);
+      registry.restore();
       if (pins) await this.checkpoint('running');
       else this.schedule();
       return true;
@@ -78,7 +83,7 @@ export class Coordinator implements Checkpoints {
     try {
       await Promise.all([...this.participants].map((participant) => participant.close?.()));
     } finally {
-      if (this.opened) await this.store.close?.();
+      await this.turn.close();
     }
   }
 
@@ -107,7 +112,11 @@ export class Coordinator implements Checkpoints {
     if (run.closed) return;
     const id = this.nextId++;
     const external = this.recovering?.save?.();
-    const bytes = await encodeCheckpoint({ finished: occasion === 'finished', nodes: run.snapshot(), external });
+    const bytes = await encodeCheckpoint({
+      finished: occasion === 'finished',
+      nodes: this.registry.snapshot(),
+      external,
+    });
     await store.write(id, bytes);
     if (run.closed) return;
     for (const participant of this.participants) await participant.commit?.(id);

@@ -1,5 +1,5 @@
 import { DateTime, Duration } from 'luxon';
-import type { SavedNode } from './registry.js';
+import type { SavedNode } from './saved-node.js';
 
 /** All that a checkpoint holds. A stored format. */
 export interface Checkpoint {

@@ -1,27 +1,23 @@
-import { show } from '../../engine/options.js';
-import type { GraphNode, GraphPort } from '../graph/types.js';
+import { warn } from '../../engine/warning.js';
+import type { GraphNode } from '../graph/types.js';
+import { nodesUpstream } from '../graph/walk.js';
+import { addedError, checkFed, checkHeard, replay, warnIfPaired } from './ended-steps.js';
+import { Names, needsIdError } from './names.js';
+import { compare, compareOutlines, givenId, type Identity, type SavedNode } from './saved-node.js';
 
-/** One source, operator or sink in a checkpoint. A stored format. */
-export interface SavedNode {
-  /** Its `id`, or else its name and its number among those of that name. */
-  readonly key: string;
-  readonly name: string;
-  readonly hasId: boolean;
-  readonly settings: Readonly<Record<string, unknown>>;
-  /** It was subscribed after the start, as the second input of `concat` is. */
-  readonly later: boolean;
-  readonly ended: boolean;
-  /** Of one that has ended, its result, if it has one. */
-  readonly state: unknown;
+/** What a registry needs of the run that it belongs to. */
+export interface RegistryOwner {
+  inOrder(): GraphNode[];
+  wire(subscribe: () => void): void;
+  /** Runs `action` once all that is being subscribed is there. What it throws fails the run. */
+  afterwards(action: () => void): void;
 }
 
-type Identity = Omit<SavedNode, 'ended' | 'state'>;
-
-function refuse(difference: string): Error {
-  return new Error(
-    `pipeline: the checkpoint is from a different pipeline: ${difference}. Undo the change, or start afresh with an ` +
-      'empty store. Operators that have an id can be added and rearranged.',
-  );
+export interface SnapshotPlan {
+  /** They are taken all along, so a step that cannot be restored is refused when it comes, not at the next one. */
+  readonly regular: boolean;
+  /** The ids whose saved state is let go. */
+  readonly discard: readonly string[];
 }
 
 function innerNodeError({ label }: GraphNode): Error {
@@ -31,115 +27,147 @@ function innerNodeError({ label }: GraphNode): Error {
   );
 }
 
-export function cutOffError({ label }: GraphNode): Error {
-  return new Error(
-    `${label} failed or was unsubscribed while the rest of the pipeline went on, so a checkpoint cannot restore it. ` +
-      'Put retry and catchError after pipeline(), where they resume from the last checkpoint.',
-  );
-}
-
-function compare(now: Identity, saved: Identity): void {
-  if (now.name !== saved.name) throw refuse(`${now.key} was a ${saved.name} and is now a ${now.name}`);
-  // A setting that the checkpoint does not know of came with a later release, and had its default then.
-  for (const [setting, was] of Object.entries(saved.settings)) {
-    const is = now.settings[setting];
-    if (JSON.stringify(was) !== JSON.stringify(is)) {
-      throw refuse(`${setting} of ${now.key} was ${show(was)} and is now ${show(is)}`);
-    }
+function checkNoneCutOff(nodes: Iterable<GraphNode>): void {
+  for (const { cutOff, inner, label } of nodes) {
+    if (!cutOff || inner) continue;
+    throw new Error(
+      `${label} failed or was unsubscribed while the rest of the pipeline went on, so a checkpoint cannot restore it. ` +
+        'Put retry and catchError after pipeline(), where they resume from the last checkpoint.',
+    );
   }
 }
 
-const outline = (nodes: readonly Identity[]): string =>
-  nodes
-    .filter((node) => !node.hasId && !node.later)
-    .map((node) => node.name)
-    .reverse()
-    .join(', ');
-
-/** Gives each stateful node of a pipeline a lasting name, and matches it with its part of a checkpoint. */
+/** Matches each stateful step of a run with its part of a checkpoint, starts it from there, and saves it. */
 export class Registry {
-  private readonly identities = new Map<GraphNode, Identity>();
-  /** Saved nodes that no running one has taken yet. Undefined until a checkpoint, or the lack of one, is known. */
+  private readonly names = new Names();
+  private readonly savedOf = new Map<GraphNode, SavedNode>();
+  /** The saved steps that have not come yet. Undefined until a checkpoint, or the lack of one, is known. */
   private unclaimed: Map<string, SavedNode> | undefined = undefined;
-  private readonly started = new WeakSet<GraphNode>();
-  /** The one port whose feeds may follow each other without ids. */
-  private concatPort: GraphPort | undefined = undefined;
   private unrestorable: Error | undefined = undefined;
 
-  /** `failEarly` refuses a node that cannot be restored when it comes, rather than at the next snapshot. */
-  constructor(private readonly failEarly: boolean) {}
+  constructor(
+    private readonly owner: RegistryOwner,
+    private readonly plan: SnapshotPlan,
+  ) {}
 
+  /** Takes in a new step. Before `restore` it does nothing. */
   add(node: GraphNode): void {
-    if (!node.spec.stateless) {
-      if (node.inner) this.unrestorable ??= innerNodeError(node);
-      else this.identities.set(node, this.identify(node));
-    }
-    if (this.unrestorable && this.failEarly) throw this.unrestorable;
-    if (this.unclaimed) this.start(node);
+    const later = this.unclaimed !== undefined;
+    if (node.inner && !node.spec.stateless) this.unrestorable ??= innerNodeError(node);
+    else if (!node.spec.stateless) this.identify(node, later);
+    if (this.unrestorable && this.plan.regular) throw this.unrestorable;
+    if (!later) return;
+    // Its inputs are subscribed first, as they were in the run that saved it, so that they get the same numbers.
+    if (this.savedOf.get(node)?.ended) this.owner.afterwards(() => this.start(node));
+    else this.start(node);
   }
 
-  /** Throws unless `saved` fits the nodes that are there. */
-  load(saved: readonly SavedNode[] | undefined): void {
-    const byKey = new Map(saved?.map((node) => [node.key, node]));
-    const present = [...this.identities.values()];
-    if (saved) {
-      const [was, is] = [outline(saved), outline(present)];
-      if (was !== is) throw refuse(`its steps without an id were [${was}] and are now [${is}]`);
-      const gone = saved.find((node) => !node.later && !present.some(({ key }) => key === node.key));
-      if (gone) throw refuse(`${gone.key} (${gone.name}) is no longer there`);
-      for (const now of present) if (byKey.has(now.key)) compare(now, byKey.get(now.key)!);
+  /** Throws unless `nodes` fit the steps that are there. Must come before `restore`. */
+  load(nodes: readonly SavedNode[], finished: boolean): void {
+    const saved = nodes.filter((node) => !this.isDiscarded(node));
+    compareOutlines([...this.names.identities.values()], saved);
+    this.unclaimed = new Map(saved.map((node) => [node.key, node]));
+    for (const [node, identity] of this.names.identities) this.claim(node, identity);
+    for (const node of this.added()) {
+      if (finished) throw addedError(node, 'the job had finished');
+      checkHeard(node, this.savedOf);
     }
-    this.unclaimed = byKey;
   }
 
-  savedFor(node: GraphNode): SavedNode | undefined {
-    const identity = this.identities.get(node);
-    return identity && this.unclaimed!.get(identity.key);
+  /** Starts every step, from what `load` was given, if anything. */
+  restore(): void {
+    this.unclaimed ??= new Map();
+    // Downstream first, so that a step is ready for what comes. Before any refusal nothing is read, and no new step begins.
+    const nodes = this.owner.inOrder().reverse();
+    const added = new Set(this.savedOf.size > 0 ? this.added() : []);
+    const isLast = (node: GraphNode): boolean => added.has(node) || (!!node.flow && !this.savedOf.get(node)?.ended);
+    const startAll = (some: GraphNode[]): void =>
+      this.owner.wire(() => {
+        for (const node of some) this.start(node);
+      });
+    startAll(nodes.filter((node) => !isLast(node)));
+    for (const node of added) checkFed(node, this.savedOf);
+    startAll(nodes.filter(isLast));
+    for (const { key, name, inTurn, ended } of this.unclaimed.values()) {
+      if (!inTurn || ended) continue;
+      const cure = 'Put it back, or name it in checkpoint.discard.';
+      warn('state-left-over', `${key} (${name}) was running in a concat, and has not come back. ${cure}`);
+    }
   }
 
-  start(node: GraphNode): void {
-    if (this.started.has(node)) return;
-    this.started.add(node);
-    const saved = this.savedFor(node);
-    if (saved) {
-      compare(this.identities.get(node)!, saved);
-      this.unclaimed!.delete(saved.key);
-    }
-    if (!saved?.ended) node.start(saved?.state);
-    else {
-      if (saved.state !== undefined) node.next(saved.state);
-      node.complete();
-    }
+  /** Whether a source has no saved position: it is new, or was still opening. */
+  hasSourceWithoutPosition(): boolean {
+    return [...this.names.identities.keys()].some((node) => {
+      const saved = this.savedOf.get(node);
+      return node.flow && !saved?.ended && (saved?.state as { position?: unknown })?.position === undefined;
+    });
   }
 
   snapshot(): SavedNode[] {
     if (this.unrestorable) throw this.unrestorable;
-    const running = [...this.identities].map(([node, identity]) => {
-      this.unclaimed!.delete(identity.key);
-      return { ...identity, ended: node.closed, state: node.closed ? node.result : node.save() };
+    checkNoneCutOff(this.owner.inOrder());
+    const present = [...this.names.identities].map(([node, identity]): SavedNode => {
+      const saved = this.savedOf.get(node);
+      if (saved?.ended) return { ...saved, ...identity };
+      const { closed, completed, result, output } = node;
+      if (closed) return { ...identity, ended: true, completed, state: result, watermark: output.watermark };
+      return { ...identity, ended: false, state: node.save() };
     });
-    return [...running, ...this.unclaimed!.values()];
+    return [...present, ...this.unclaimed!.values()];
   }
 
-  /** Whether a node that comes after the start is sure to get the same number in a resumed run. */
-  private comesInTurn({ succession }: GraphNode): boolean {
-    this.concatPort ??= succession?.port;
-    return succession?.alone === true && succession.port === this.concatPort;
+  private added(): GraphNode[] {
+    return [...this.names.identities.keys()].filter((node) => !this.savedOf.has(node));
   }
 
-  private identify(node: GraphNode): Identity {
-    const { label: name, spec } = node;
-    const later = this.unclaimed !== undefined;
-    const cut = [...this.identities.keys()].find((other) => other.cutOff);
-    if (cut) throw cutOffError(cut);
-    if (later && spec.options.id === undefined && !this.comesInTurn(node)) {
-      throw new Error(`${name} is subscribed after the pipeline has started, so it needs an id to be checkpointed`);
+  private isDiscarded(step: Identity): boolean {
+    return step.hasId && this.plan.discard.includes(givenId(step)!);
+  }
+
+  private identify(node: GraphNode, later: boolean): void {
+    if (later) checkNoneCutOff(this.owner.inOrder());
+    const identity = this.names.identify(node, later);
+    if (this.isDiscarded(identity)) {
+      const cure = 'To start the step afresh, give it a new id.';
+      throw new Error(`pipeline: checkpoint.discard has "${givenId(identity)}", which is still in use. ${cure}`);
     }
-    const others = [...this.identities.values()];
-    const { id } = spec.options;
-    const number = others.filter((other) => other.name === name && !other.hasId).length + 1;
-    const key = id === undefined ? `${name} #${number}` : `id ${JSON.stringify(id)}`;
-    if (others.some((other) => other.key === key)) throw new Error(`pipeline: two steps have the ${key}`);
-    return { key, name, hasId: id !== undefined, settings: spec.settings ?? {}, later };
+    if (later && !this.claim(node, identity)) checkHeard(node, this.savedOf);
+  }
+
+  private claim(node: GraphNode, identity: Identity): boolean {
+    let saved = this.unclaimed!.get(identity.key);
+    if (!saved && identity.later && !identity.hasId) {
+      // Format 1 numbered the later inputs of its one concat among all the other steps.
+      saved = [...this.unclaimed!.values()].find(
+        ({ name, hasId, inTurn, ended }) => name === identity.name && !hasId && !(inTurn && ended),
+      );
+      if (saved?.inTurn) throw needsIdError(node);
+    }
+    if (!saved) return false;
+    compare(identity, saved);
+    this.unclaimed!.delete(saved.key);
+    this.savedOf.set(node, saved);
+    return true;
+  }
+
+  private start(node: GraphNode): void {
+    const saved = this.savedOf.get(node);
+    if (node.closed) return;
+    if (saved?.ended) this.replay(node, saved);
+    else {
+      if (saved && this.plan.regular) warnIfPaired(node);
+      node.start(saved?.state);
+    }
+  }
+
+  private replay(node: GraphNode, saved: SavedNode): void {
+    const openAs = (other: GraphNode): SavedNode | undefined => (other.closed ? undefined : this.savedOf.get(other));
+    // Steps complete in the order in which they did before, so that each concat moves on as it did.
+    if (saved.completed && nodesUpstream(node.inputs).some((feed) => openAs(feed)?.completed)) {
+      this.owner.afterwards(() => this.start(node));
+      return;
+    }
+    const running = this.owner.inOrder().filter((other) => openAs(other)?.ended === false);
+    this.owner.afterwards(replay(node, saved, running));
   }
 }

@@ -1,21 +1,20 @@
 import type { Origin } from '../../engine/logic.js';
 import type { JoinGraph } from '../operator-spec.js';
-import type { Frame } from './types.js';
+import type { Frame, Junction } from './types.js';
 
 interface Ambient {
   frame: Frame | undefined;
   origin: Origin | undefined;
   /** The Observables that this library has made. */
   readonly observables: WeakSet<object>;
-  /** The subscribers of ports, with the frame of each. */
-  readonly inlets: WeakMap<object, Frame>;
+  readonly junctions: WeakMap<object, Junction>;
   /** Set by the first pipeline. */
   joinPipeline?: JoinGraph;
 }
 
 const KEY = Symbol.for('rxjs-event-time.ambient');
 const shared = globalThis as { [KEY]?: Ambient };
-shared[KEY] ??= { frame: undefined, origin: undefined, observables: new WeakSet(), inlets: new WeakMap() };
+shared[KEY] ??= { frame: undefined, origin: undefined, observables: new WeakSet(), junctions: new WeakMap() };
 
 /**
  * What travels beside the values. RxJS subscribes and emits synchronously, so whoever makes the call sets it, and puts
@@ -31,4 +30,11 @@ export function withFrame<T>(frame: Frame | undefined, action: () => T): T {
   } finally {
     ambient.frame = outer;
   }
+}
+
+/** What is known of the values that pass a subscriber. */
+export function junctionAt(hop: object): Junction {
+  const junction = ambient.junctions.get(hop) ?? { links: new Set(), waiting: new Set(), ports: new Map() };
+  ambient.junctions.set(hop, junction);
+  return junction;
 }

@@ -1,72 +1,67 @@
 import { Observable, type Subscriber } from 'rxjs';
-import { ambient } from './ambient.js';
+import { ambient, junctionAt } from './ambient.js';
+import { routeFrom, spawns } from './hops.js';
 import type { NodeRun } from './node.js';
-import type { Frame, GraphNode } from './types.js';
+import type { Frame, GraphNode, NodeWiring } from './types.js';
 
-/** Says that whatever `subscriber` is sent, through any plain operators, goes to the port of `frame`. */
-export function registerInlet(subscriber: Subscriber<never>, frame: Frame): void {
-  ambient.inlets.set(subscriber, frame);
+/** Says that whatever is sent to `hop` goes to the port of `frame`. */
+export function registerInlet(hop: object, frame: Frame): void {
+  junctionAt(hop).frame = frame;
+  frame.port?.takeFrom(hop);
 }
 
-/** The inlet that `subscriber` leads to. In RxJS 7 each has the next as its `destination`, up to a Subject. */
-function inletOf(subscriber: object): Frame | undefined {
-  for (let next: object | undefined = subscriber; next; next = (next as { destination?: object }).destination) {
-    const inlet = ambient.inlets.get(next);
-    if (inlet) return inlet;
-  }
-  return undefined;
-}
+const isBuild = (frame: Frame | undefined): boolean => frame?.context?.closed === false && !frame.port && !frame.node;
 
 /**
- * Where a subscription belongs. The ambient frame tells while a node subscribes or emits. After a plain asynchronous
- * step (a timer, a promise, a Subject) there is none, and then the subscriber itself tells, or else where it was made.
+ * Where a subscription belongs: to the inlet that it leads to. One that leads to a dead end belongs to whoever is
+ * subscribing just now, or else to where it was made. So what a subscriber of a user's Subject starts stays outside.
  */
 export function locate(subscriber: Subscriber<never>, madeIn: Frame | undefined): Frame | undefined {
   const { frame } = ambient;
-  const inlet = inletOf(subscriber);
-  if (inlet && frame && inlet.context === frame.context) {
-    const { context, port, node, inner, succession } = frame;
-    return { context, port, node, inner, succession, feeds: inlet.port };
-  }
-  const madeInBuild = madeIn?.port === undefined && madeIn?.context?.closed === false;
-  if (inlet) return { ...inlet, inner: inlet.inner || !madeInBuild, succession: undefined };
-  return frame ?? (madeInBuild ? madeIn : undefined);
-}
-
-interface Blueprint {
-  readonly observable: Observable<unknown>;
-  readonly sources: readonly Observable<unknown>[];
-  readonly madeIn: Frame | undefined;
+  const inlet = ambient.junctions.get(routeFrom(subscriber).at(-1)!)?.frame;
+  if (inlet && frame && inlet.context === frame.context) return frame;
+  if (inlet) return { context: inlet.context, port: inlet.port, inner: inlet.inner || !isBuild(madeIn) };
+  if (frame && !(frame.node && frame.route?.some(spawns) === false)) return frame;
+  return isBuild(madeIn) ? { context: madeIn!.context, inner: frame !== undefined } : undefined;
 }
 
 /** Subscribes to a run of a source or an operator: in a pipeline, one that has not begun is shared. */
 export function subscribeNode<O>(
-  { observable, sources, madeIn }: Blueprint,
+  wiring: NodeWiring,
   subscriber: Subscriber<O>,
   frame: Frame | undefined,
   createRun: () => NodeRun<O> & GraphNode,
 ): void {
   const context = frame?.context;
-  const port = frame?.feeds ?? frame?.port;
-  const shared = context?.sharedRun(observable) as (NodeRun<O> & GraphNode) | undefined;
+  const shared = context?.sharedRun(wiring.observable) as (NodeRun<O> & GraphNode) | undefined;
   const run = shared ?? createRun();
-  run.attach(subscriber, port);
+  const end = routeFrom(subscriber).at(-1)!;
+  if (frame && !junctionAt(end).frame) {
+    registerInlet(end, { context, port: frame.port, inner: frame.inner });
+    context?.hidden.addDeadEnd(end);
+  }
+  const link = run.attach(subscriber);
   if (!context) {
     run.start();
     run.connect();
     return;
   }
-  if (!shared) context.add(run, { observable, sources, madeAhead: !madeIn?.port, connect: () => run.connect() });
-  if (port && !run.closed) context.onFeed(port, run, true);
+  if (!frame!.inner) context.hidden.muteNotifiers(link.route);
+  if (!shared) context.add(run, wiring);
 }
 
 /** The Observable whose subscriptions are runs of a node without inputs. */
 export function sourceObservable<O>(createRun: (frame: Frame | undefined) => NodeRun<O> & GraphNode): Observable<O> {
-  const madeIn = ambient.frame;
+  let madeIn = ambient.frame;
   const observable: Observable<O> = new Observable<O>((subscriber) => {
     const frame = locate(subscriber, madeIn);
     subscribeNode({ observable, sources: [], madeIn }, subscriber, frame, () => createRun(frame));
   });
+  // A source that `build` pipes on is the pipeline's own, wherever it was made.
+  observable.lift = (operator) => {
+    if (isBuild(ambient.frame)) madeIn = ambient.frame;
+    return Observable.prototype.lift.call(observable, operator) as Observable<never>;
+  };
   ambient.observables.add(observable);
   return observable;
 }

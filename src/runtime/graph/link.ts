@@ -1,31 +1,69 @@
 import type { Subscriber } from 'rxjs';
-import { ambient, withFrame } from './ambient.js';
-import type { Context, Frame, GraphNode, GraphPort, Succession } from './types.js';
+import { warn } from '../../engine/warning.js';
+import { startBackgroundTimer } from '../timers.js';
+import { ambient, junctionAt, withFrame } from './ambient.js';
+import { type Hop, mayReconnect, routeFrom } from './hops.js';
+import type { Context, Frame, GraphLink, GraphNode, GraphPort } from './types.js';
 
 /**
- * One subscription to a node. While it emits it is the ambient frame, so that whatever the subscriber subscribes in
- * turn (the next input of `concat`, the inner pipe of `mergeMap`) feeds the same port.
+ * One subscription to a node. The node feeds every port that follows a junction on its route. While it emits it is the
+ * ambient frame, so that whatever is subscribed in turn (the next input of `concat`, a group) knows where it is.
  */
-export class Link<T> implements Frame {
+export class Link<T> implements Frame, GraphLink {
   readonly inner = true;
+  readonly branch: number;
+  readonly route: readonly Hop[];
+  readonly port: GraphPort | undefined;
   private emitting = false;
   private unsubscribed = false;
+  private stopWaiting: (() => void) | undefined = undefined;
   /** Only a plain operator in a pipeline has any use for the frame, and setting it costs as much as a step. */
   private readonly needsFrame: boolean;
 
   constructor(
     readonly context: Context | undefined,
-    readonly port: GraphPort | undefined,
     readonly node: GraphNode,
     private readonly subscriber: Subscriber<T>,
-    private readonly onGone: (link: Link<T>) => void,
+    private readonly onGone: (link: Link<T>) => boolean,
   ) {
-    this.needsFrame = context !== undefined && !port?.isDirect;
+    this.branch = node.links.length;
+    this.route = routeFrom(subscriber);
+    this.port = junctionAt(this.route.at(-1)!).frame?.port;
+    this.needsFrame = context !== undefined && !this.port?.input?.isDirect;
+    for (const junction of this.route.map(junctionAt)) {
+      junction.first ??= this;
+      junction.links.add(this);
+      for (const [port, takes] of junction.ports) if (takes(this)) port.addLink(this);
+    }
+    for (const hop of this.route) for (const link of junctionAt(hop).waiting) link.leave();
   }
 
   next(value: T): void {
     if (this.needsFrame) this.nextInFrame(value);
     else this.subscriber.next(value);
+  }
+
+  complete(): void {
+    this.end(this.route, () => this.subscriber.complete());
+  }
+
+  error(error: unknown): void {
+    this.end(undefined, () => this.subscriber.error(error));
+  }
+
+  /** In the midst of an emit this waits for its end, so that a successor holds the clock before this node lets go. */
+  unsubscribe(): void {
+    this.unsubscribed = true;
+    if (!this.emitting && this.onGone(this)) this.awaitSuccessor();
+  }
+
+  leave(): void {
+    this.stopWaiting?.();
+    for (const junction of this.route.map(junctionAt)) {
+      junction.links.delete(this);
+      junction.waiting.delete(this);
+      for (const port of junction.ports.keys()) port.removeLink(this);
+    }
   }
 
   private nextInFrame(value: T): void {
@@ -38,27 +76,31 @@ export class Link<T> implements Frame {
     if (this.unsubscribed) this.unsubscribe();
   }
 
-  complete(): void {
-    const { port, node } = this;
-    const alone = port !== undefined && port.feeds.size === 1 && port.feeds.has(node);
-    this.end({ port, alone }, () => this.subscriber.complete());
-  }
-
-  error(error: unknown): void {
-    this.end(undefined, () => this.subscriber.error(error));
-  }
-
-  /** In the midst of an emit this waits for its end, so that a successor holds the clock before this node lets go. */
-  unsubscribe(): void {
-    this.unsubscribed = true;
-    if (!this.emitting) this.onGone(this);
-  }
-
-  private end(succession: Succession | undefined, notify: () => void): void {
+  private end(succeeds: readonly Hop[] | undefined, notify: () => void): void {
     const { context, port, node } = this;
     this.emitting = true;
-    withFrame({ context, port, node, inner: node.inner, succession }, notify);
+    withFrame({ context, port, node, inner: node.inner, succeeds }, notify);
     this.emitting = false;
     this.unsubscribe();
   }
+
+  /** Where `retry` or the like has yet to subscribe again, the clock stays where this node left it. */
+  private readonly awaitSuccessor = (): void => {
+    this.stopWaiting?.();
+    const at = this.route.findIndex((hop) => !hop.closed);
+    const [last, open] = [this.route[at - 1], this.route[at]!];
+    const links = last && this.port && mayReconnect(last) ? [...junctionAt(open).links] : [];
+    if (!links.includes(this) || links.some(({ route }) => !route[0]!.closed && !route.includes(last!))) {
+      this.leave();
+      return;
+    }
+    const message = `${this.node.label} ended 10 s ago, and holds the clock until retry or the like subscribes again.`;
+    const cancel = startBackgroundTimer(10_000, () => warn('input-down', `${message} To let go, have it complete.`));
+    junctionAt(open).waiting.add(this);
+    open.add(this.awaitSuccessor);
+    this.stopWaiting = () => {
+      cancel();
+      open.remove(this.awaitSuccessor);
+    };
+  };
 }

@@ -3,17 +3,18 @@ import { Input, type InputOwner } from '../input.js';
 import { ambient, withFrame } from './ambient.js';
 import { registerInlet } from './join.js';
 import { Port } from './port.js';
-import type { Context, Frame, GraphNode } from './types.js';
-import { sourcesOf } from './walk.js';
+import type { Frame, GraphNode } from './types.js';
+import { nodesUpstream } from './walk.js';
 
 export interface LinkedOwner<I> extends InputOwner<I> {
+  readonly watermark: number;
   /** As `step`, for a new clock from upstream, which is frequent enough to be spared a closure. */
   onUpstreamClock(input: LinkedInput<I>, watermark: number, idle: boolean, held: number): void;
 }
 
 /** An input whose clock, unless it has its own, is that of the nodes that feed it. */
 export class LinkedInput<I> extends Input<I> {
-  declare protected readonly owner: LinkedOwner<I>;
+  declare readonly owner: LinkedOwner<I>;
   port!: InputPort<I>;
   private upstreamWatermark = -Infinity;
   private upstreamIdle = false;
@@ -24,17 +25,16 @@ export class LinkedInput<I> extends Input<I> {
   readonly isDirect = ambient.observables.has(this.settings.source);
   private lastFrame: Frame | undefined = undefined;
 
-  link(
-    node: GraphNode,
-    context: Context | undefined,
-    frame: Frame | undefined,
-    takesUpstreamClock: boolean,
-  ): InputPort<I> {
+  link(node: GraphNode, takesUpstreamClock: boolean): InputPort<I> {
     const { watermarks } = this.settings;
     if (takesUpstreamClock && watermarks.maxFutureMs < Infinity) this.events ??= new EventClock(watermarks, this);
-    this.port = new InputPort(this, node, context, frame, takesUpstreamClock && !this.declaresClock);
-    this.add(() => this.port.close());
+    this.port = new InputPort(this, node, takesUpstreamClock && !this.declaresClock);
     return this.port;
+  }
+
+  override unsubscribe(): void {
+    this.port.close();
+    super.unsubscribe();
   }
 
   override connect(): void {
@@ -46,10 +46,6 @@ export class LinkedInput<I> extends Input<I> {
     if (!this.isDirect && ambient.frame !== this.lastFrame) this.noteFrame(ambient.frame);
     this.heard = true;
     this.owner.onValue(this, value);
-  }
-
-  offer(watermark: number, idle: boolean, held: number): void {
-    this.owner.onUpstreamClock(this, watermark, idle, held);
   }
 
   /** Takes on the clock from upstream, in its turn among the values. */
@@ -64,6 +60,7 @@ export class LinkedInput<I> extends Input<I> {
   }
 
   override update(): void {
+    if (this.ended) return;
     const events = this.events;
     this.idle = this.upstreamIdle || events?.idle === true;
     if (this.declaresClock) this.watermark = events!.watermark;
@@ -74,46 +71,49 @@ export class LinkedInput<I> extends Input<I> {
     }
   }
 
-  isWaitingItsTurn(): boolean {
-    return sourcesOf([this.port]).some((source) => source.flow!.parked);
+  /** Whether the pipeline itself keeps values from it: by a checkpoint, a paused source or a call in flight. */
+  isHeldUp(): boolean {
+    const holds = (feed: GraphNode): boolean => feed.flow?.parked ?? (feed.isAsync && feed.stateSize() > 0);
+    return this.port.node.context?.draining === true || nodesUpstream([this.port]).some(holds);
   }
 
   private noteFrame(frame: Frame | undefined): void {
     this.lastFrame = frame;
-    if (frame?.node && frame.port !== this.port) this.port.context?.onArrival(this.port, frame);
+    if (frame?.context === this.port.node.context) frame?.context?.hidden.onArrival(this.port, frame);
   }
 }
 
 /** The graph's view of one input. */
 export class InputPort<I> extends Port {
+  declare readonly input: LinkedInput<I>;
+  private hasClock = false;
+
   constructor(
-    readonly input: LinkedInput<I>,
+    input: LinkedInput<I>,
     override readonly node: GraphNode,
-    readonly context: Context | undefined,
-    private readonly outer: Frame | undefined,
-    private readonly follows: boolean,
+    override readonly follows: boolean,
   ) {
     super(input);
   }
 
   connect(): void {
-    const { context, input, outer } = this;
-    const { source } = input.settings;
-    const frame = { context, port: this, node: undefined, inner: this.node.inner, succession: outer?.succession };
-    registerInlet(input, frame);
+    const { input } = this;
+    const { context, inner, frame: outer } = this.node;
+    const frame = { context, port: this, inner, route: outer?.route, succeeds: outer?.succeeds };
     // Outside a pipeline only a step of a composition takes a clock, and it has no feed but the step before it.
     this.connecting = context !== undefined && !input.isDirect;
-    withFrame(frame, () => source.subscribe(input));
-    if (!this.closed) context?.onConnected(this, source, outer);
+    registerInlet(input, frame);
+    withFrame(frame, () => input.settings.source.subscribe(input));
+    if (this.connecting && !this.closed) context!.hidden.onConnected(this);
     this.connecting = false;
     this.combineFeeds();
   }
 
-  protected override followsFeeds(): boolean {
-    return this.follows && !this.connecting && !this.closed;
-  }
-
   protected override offer(watermark: number, idle: boolean, held: number): void {
-    this.input.offer(watermark, idle, held);
+    if (!this.hasClock && watermark > -Infinity) {
+      this.hasClock = true;
+      this.node.context?.hidden.onFirstClock(this);
+    }
+    this.input.owner.onUpstreamClock(this.input, watermark, idle, held);
   }
 }

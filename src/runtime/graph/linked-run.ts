@@ -1,3 +1,4 @@
+import { warn } from '../../engine/warning.js';
 import type { Input, InputSettings } from '../input.js';
 import { OperatorRun } from '../operator-run.js';
 import type { OperatorPlan } from '../operator-spec.js';
@@ -12,13 +13,12 @@ import { portsUpstream, sourcesOf } from './walk.js';
 export interface SavedOperator<S> {
   readonly watermark: number;
   readonly outputWatermark: number;
-  readonly inputs: readonly { readonly highest: number; readonly ended: boolean }[];
+  readonly inputs: readonly { readonly highest: number; readonly ended: boolean; readonly watermark?: number }[];
   readonly state: S;
 }
 
 /** The node that a run belongs to. */
 export interface RunOwner extends GraphNode {
-  readonly context: Context | undefined;
   publish(watermark: number, idle: boolean, held: number): void;
 }
 
@@ -42,10 +42,10 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
   restore(saved: SavedOperator<S>): void {
     this.watermark = saved.watermark;
     for (const input of this.inputs) {
-      const { highest, ended } = saved.inputs[input.index]!;
+      const { highest, ended, watermark = -Infinity } = saved.inputs[input.index]!;
       if (input.events) input.events.highest = highest;
-      input.ended = ended;
       input.update();
+      if (ended) input.end(watermark);
     }
     this.openInputs = this.inputs.filter((input) => !input.ended);
     this.node.publish(saved.outputWatermark, false, this.node.declaresClock ? Infinity : saved.outputWatermark);
@@ -56,9 +56,21 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
     return {
       watermark: this.watermark,
       outputWatermark: this.node.output.watermark,
-      inputs: this.inputs.map(({ events, ended }) => ({ highest: events?.highest ?? -Infinity, ended })),
+      inputs: this.inputs.map(({ events, ended, watermark }) => ({
+        highest: events?.highest ?? -Infinity,
+        ended,
+        watermark,
+      })),
       state: this.logic!.snapshot(),
     };
+  }
+
+  override close(): boolean {
+    if (this.context?.stopping && this.frozen && this.valuesWaiting > 0 && !this.closed) {
+      const message = `${this.name} got ${this.valuesWaiting} values while the pipeline was stopping, and they are lost.`;
+      warn('lost-at-stop', `${message} Stop feeding a Subject before you abort the signal.`);
+    }
+    return super.close();
   }
 
   freeze(): void {
@@ -108,8 +120,8 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
   }
 
   protected override clockless(): string | undefined {
-    for (const port of portsUpstream(this.node.inputs, (port) => !port.declaresClock)) {
-      if (port.declaresClock || port.closed) continue;
+    for (const port of portsUpstream(this.node.inputs, (port) => !port.input!.declaresClock)) {
+      if (port.input!.declaresClock || port.closed) continue;
       if (port.feeds.size === 0) return 'its input';
       for (const feed of port.feeds) if (feed.flow && !(this.context && feed.declaresClock)) return feed.label;
     }

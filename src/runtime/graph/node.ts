@@ -5,7 +5,7 @@ import { partIn } from '../part-mark.js';
 import { RejectWarnings, sendReject } from '../rejects.js';
 import { ambient } from './ambient.js';
 import { Link } from './link.js';
-import type { Context, Frame, GraphNode, GraphPort, NodeSpec, Succession } from './types.js';
+import type { Context, Frame, GraphNode, GraphPort, NodeSpec } from './types.js';
 
 /** What the nodes of sources and operators have in common: subscribers, an outgoing clock, rejects and an end. */
 export abstract class NodeRun<O> {
@@ -14,30 +14,28 @@ export abstract class NodeRun<O> {
   readonly label: string;
   readonly context: Context | undefined;
   readonly inner: boolean;
-  readonly succession: Succession | undefined;
+  private readonly hasResult: boolean;
   readonly consumers = new Set<GraphPort>();
   readonly output = { watermark: -Infinity, idle: false, held: Infinity };
   readonly rejects = { corrupt: 0, invalid: 0, late: 0, future: 0, unmatched: 0 };
   valuesOut = 0;
   closed = false;
   result: O | undefined = undefined;
-  private readonly hasResult: boolean;
-  private completed = false;
-  private links: readonly Link<O>[] = [];
-  private readonly fed = new Set<GraphPort>();
+  completed = false;
+  links: readonly Link<O>[] = [];
+  readonly fed = new Set<GraphPort>();
   private warnings: RejectWarnings | undefined = undefined;
 
   constructor(
     readonly spec: NodeSpec,
-    frame: Frame | undefined,
+    readonly frame: Frame | undefined,
   ) {
     const part = partIn(spec.options);
     this.name = part?.job ?? spec.name;
     this.label = part ? `${part.job}/${part.step}` : spec.name;
     this.context = frame?.context;
-    this.hasResult = spec.hasResult === true;
     this.inner = frame?.inner === true;
-    this.succession = frame?.succession;
+    this.hasResult = spec.hasResult === true;
   }
 
   get valuesIn(): number {
@@ -58,21 +56,17 @@ export abstract class NodeRun<O> {
   /** Lets go of the inputs, the timers and the state. */
   protected abstract release(): void;
 
-  attach(this: NodeRun<O> & GraphNode, subscriber: Subscriber<O>, port: GraphPort | undefined): void {
-    const link = new Link<O>(this.context, port, this, subscriber, (gone) => {
-      if (!this.links.includes(gone)) return;
+  attach(this: NodeRun<O> & GraphNode, subscriber: Subscriber<O>): Link<O> {
+    const link = new Link<O>(this.context, this, subscriber, (gone) => {
+      if (!this.links.includes(gone)) return false;
       this.links = this.links.filter((other) => other !== gone);
       if (this.links.length === 0) this.close();
-      if (port && !this.links.some((other) => other.port === port)) {
-        port.removeFeed(this);
-        this.context?.onFeed(port, this, false);
-      }
-      if (this.links.length === 0) for (const consumer of this.consumers) consumer.removeFeed(this);
+      return true;
     });
     this.links = [...this.links, link];
-    if (port) this.fed.add(port);
-    port?.addFeed(this);
+    if (link.port) this.fed.add(link.port);
     subscriber.add(() => link.unsubscribe());
+    return link;
   }
 
   next(value: O): void {
@@ -86,6 +80,12 @@ export abstract class NodeRun<O> {
   complete(): void {
     this.completed ||= !this.closed;
     this.end((link) => link.complete());
+  }
+
+  replay(result: O | undefined, watermark: number): void {
+    if (result !== undefined) this.next(result);
+    this.output.watermark = watermark;
+    this.complete();
   }
 
   error(error: unknown): void {
@@ -108,6 +108,7 @@ export abstract class NodeRun<O> {
 
   protected report(reject: Reject): void {
     this.rejects[reject.reason]++;
+    if (reject.reason === 'late') this.context?.hidden.onLate(this as unknown as GraphNode);
     sendReject(this.spec.options.onReject ?? this.context?.onReject ?? this.rejectWarnings(), reject, {});
   }
 

@@ -17,7 +17,7 @@ class OperatorNode<I, O, S> extends NodeRun<O> implements RunOwner {
     const takesUpstreamClock = this.context !== undefined || partIn(plan.spec.options)?.followsClock === true;
     this.declaresClock = plan.spec.declaresClock === true;
     this.run = new LinkedRun(plan, this, (reject) => this.report(reject));
-    this.inputs = this.run.inputs.map((input) => input.link(this, this.context, frame, takesUpstreamClock));
+    this.inputs = this.run.inputs.map((input) => input.link(this, takesUpstreamClock));
   }
 
   override get valuesIn(): number {

@@ -1,19 +1,12 @@
 import { combineWatermarks } from '../../engine/watermark.js';
-import type { EventClock } from '../event-clock.js';
-import type { GraphNode, GraphPort, Signal } from './types.js';
+import { junctionAt } from './ambient.js';
+import type { GraphLink, GraphNode, GraphPort, PortSide, Signal } from './types.js';
 
 /** The earliest time that the idle ones among `signals` still hold. */
 export function heldWhileIdle(signals: readonly Signal[]): number {
   let held = Infinity;
   for (const signal of signals) if (signal.idle) held = Math.min(held, signal.held);
   return held;
-}
-
-interface PortSide {
-  readonly events: EventClock | undefined;
-  readonly declaresClock: boolean;
-  readonly isDirect: boolean;
-  readonly time: unknown;
 }
 
 /**
@@ -24,56 +17,57 @@ interface PortSide {
  */
 export class Port implements GraphPort {
   readonly feeds = new Set<GraphNode>();
+  readonly everFedBy = new Set<GraphNode>();
   readonly node?: GraphNode;
+  readonly follows: boolean = false;
+  readonly hops: object[] = [];
   closed = false;
   /** While the input is being subscribed, more feeds may come, so the clock waits. */
   protected connecting = false;
+  private readonly links = new Set<GraphLink>();
   /** The active feed that is furthest behind. No other feed can move the clock, which spares a scan of many. */
   private slowest: GraphNode | undefined = undefined;
+  /** The furthest that a feed had come when it ended. It counts as an idle one does. */
+  private endedAt = -Infinity;
 
-  /** `side` is the operator's side of it, which the output of a pipeline lacks. */
-  constructor(private readonly side?: PortSide) {}
+  /** `input` is the operator's side of it, which the output of a pipeline lacks. */
+  constructor(readonly input?: PortSide) {}
 
-  get events(): EventClock | undefined {
-    return this.side?.events;
+  takeFrom(hop: object, takes: (link: GraphLink) => boolean = () => true): void {
+    const { ports, links } = junctionAt(hop);
+    if (ports.has(this) || this.closed) return;
+    ports.set(this, takes);
+    this.hops.push(hop);
+    // The furthest behind first, so that the clock does not move before all are there.
+    const byClock = [...links].sort((a, b) => a.node.output.watermark - b.node.output.watermark);
+    for (const link of byClock) if (takes(link)) this.addLink(link);
   }
 
-  get declaresClock(): boolean {
-    return this.side?.declaresClock === true;
+  addLink(link: GraphLink): void {
+    this.links.add(link);
+    this.feeds.add(link.node);
+    if (!link.node.inner) this.everFedBy.add(link.node);
+    link.node.consumers.add(this);
+    this.feedChanged(link.node);
   }
 
-  get isDirect(): boolean {
-    return this.side?.isDirect === true;
-  }
-
-  get hasTime(): boolean {
-    return this.side?.time !== undefined;
-  }
-
-  addFeed(node: GraphNode): void {
-    this.feeds.add(node);
-    if (!this.closed) node.consumers.add(this);
-    this.feedChanged(node);
-  }
-
-  removeFeed(node: GraphNode): void {
-    if (!this.feeds.delete(node)) return;
+  removeLink(link: GraphLink): void {
+    const { node } = link;
+    if (!this.links.delete(link) || node.links.some((other) => other !== link && this.links.has(other))) return;
+    if (node.closed) this.endedAt = Math.max(this.endedAt, node.output.watermark);
+    this.feeds.delete(node);
     node.consumers.delete(this);
     this.feedChanged(node);
   }
 
   feedChanged(node: GraphNode): void {
-    if (!this.followsFeeds()) return;
+    if (!this.follows || this.connecting || this.closed) return;
     const { output } = node;
-    if (this.feeds.size === 1 && this.feeds.has(node)) {
+    const { slowest } = this;
+    if (this.feeds.size === 1 && !output.idle && this.feeds.has(node)) {
       this.slowest = undefined;
-      this.offer(output.watermark, output.idle, output.held);
-    } else if (
-      !this.slowest ||
-      node === this.slowest ||
-      output.idle ||
-      output.watermark < this.slowest.output.watermark
-    ) {
+      this.offer(output.watermark, false, output.held);
+    } else if (!slowest || node === slowest || output.idle || output.watermark < slowest.output.watermark) {
       this.combineFeeds();
     }
   }
@@ -85,12 +79,8 @@ export class Port implements GraphPort {
 
   close(): void {
     this.closed = true;
+    for (const hop of this.hops) junctionAt(hop).ports.delete(this);
     for (const feed of this.feeds) feed.consumers.delete(this);
-  }
-
-  /** Whether its clock comes from its feeds just now. */
-  protected followsFeeds(): boolean {
-    return false;
   }
 
   /** The feeds' clock has changed. */
@@ -99,8 +89,8 @@ export class Port implements GraphPort {
   protected combineFeeds(): void {
     this.slowest = undefined;
     // With no feed left the clock stands still: `concat` may have more to come.
-    if (this.feeds.size === 0 || !this.followsFeeds()) return;
-    const signals: Signal[] = [];
+    if (this.feeds.size === 0 || !this.follows || this.closed) return;
+    const signals: Signal[] = [{ watermark: this.endedAt, idle: true, held: Infinity }];
     let slowest: GraphNode | undefined;
     for (const feed of this.feeds) {
       signals.push(feed.output);

@@ -1,9 +1,11 @@
 // The shape of the graph, apart from the classes that make it up, so that they need not import each other.
 import type { Observable } from 'rxjs';
 import type { RejectReason } from '../../engine/reject.js';
+import type { WarningCode } from '../../engine/warning.js';
 import type { Clock } from '../../engine/watermark.js';
 import type { EventClock } from '../event-clock.js';
 import type { OperatorOptions, RejectHandler } from '../options.js';
+import type { Hop } from './hops.js';
 
 /** The clock that a node or a port passes on. */
 export interface Signal extends Clock {
@@ -32,8 +34,13 @@ export interface GraphNode {
   readonly label: string;
   /** It was subscribed while a value passed, as inside `mergeMap`. */
   readonly inner: boolean;
-  readonly succession: Succession | undefined;
+  readonly context: Context | undefined;
+  /** Where it was subscribed. */
+  readonly frame: Frame | undefined;
   readonly inputs: readonly GraphPort[];
+  readonly links: readonly GraphLink[];
+  /** The ports that it has ever sent values to. */
+  readonly fed: ReadonlySet<GraphPort>;
   /** The ports that follow its clock. */
   readonly consumers: Set<GraphPort>;
   readonly output: Signal;
@@ -44,6 +51,7 @@ export interface GraphNode {
   /** It works between turns of the event loop, as a sink does, so a stop has to wait for it. */
   readonly isAsync: boolean;
   readonly closed: boolean;
+  readonly completed: boolean;
   /** It failed or was unsubscribed, and what it fed has gone on without it. */
   readonly cutOff: boolean;
   readonly result: unknown;
@@ -54,6 +62,8 @@ export interface GraphNode {
   readonly flow?: SourceFlow;
   /** Begins to run, afresh or from what `save` gave. */
   start(saved?: unknown): void;
+  /** Subscribes to the inputs, or begins to read. */
+  connect(): void;
   save(): unknown;
   stateSize(): number;
   /** Asks an idle node to move on to `watermark`, as the inputs beside it have. */
@@ -67,6 +77,8 @@ export interface GraphNode {
   prepare(): Promise<void> | undefined;
   commit(checkpointId: number): Promise<void> | undefined;
   next(value: unknown): void;
+  /** Ends as it did in an earlier run. */
+  replay(result: unknown, watermark: number): void;
   complete(): void;
   error(error: unknown): void;
 }
@@ -83,44 +95,74 @@ export interface SourceFlow {
   wake(): void;
 }
 
-/** One input of a node, or the output of a pipeline. */
-export interface GraphPort {
-  readonly node?: GraphNode;
-  /** The nodes whose values reach it, through any plain operators. */
-  readonly feeds: ReadonlySet<GraphNode>;
+/** One subscription to a node. */
+export interface GraphLink {
+  readonly node: GraphNode;
+  /** Its number among the subscriptions to that node. */
+  readonly branch: number;
+  readonly route: readonly Hop[];
+  /** Undefined on a branch that `build` subscribed on the side. */
+  readonly port: GraphPort | undefined;
+  /** Stops feeding any port. */
+  leave(): void;
+}
+
+/** One subscriber, as the graph sees it. */
+export interface Junction {
+  /** Those whose values pass it, and those among them that have ended and wait for a successor. */
+  readonly links: Set<GraphLink>;
+  readonly waiting: Set<GraphLink>;
+  /** The ports that those links feed, each with a test of which it takes. */
+  readonly ports: Map<GraphPort, (link: GraphLink) => boolean>;
+  first?: GraphLink;
+  /** Of an inlet or a dead end: where it belongs. */
+  frame?: Frame;
+}
+
+/** An operator's side of a port. */
+export interface PortSide {
+  readonly settings: { readonly source: Observable<unknown> };
   readonly events: EventClock | undefined;
   /** It has a `maxDelay` of its own. */
   readonly declaresClock: boolean;
-  /** Its operator reads event times from it. */
-  readonly hasTime: boolean;
   /** It is piped straight onto a node, with no plain operator between. */
   readonly isDirect: boolean;
-  /** It takes no more values. */
-  readonly closed: boolean;
-  addFeed(node: GraphNode): void;
-  removeFeed(node: GraphNode): void;
-  feedChanged(node: GraphNode): void;
+  readonly time: unknown;
+  readonly owner: { readonly watermark: number };
 }
 
-/** The completion of a node, on which another may be subscribed in its place, as by `concat`. */
-export interface Succession {
-  readonly port: GraphPort | undefined;
-  /** Nothing else was feeding the port, so a resumed run subscribes the same nodes in the same order. */
-  readonly alone: boolean;
+/** One input of a node, or the output of a pipeline. */
+export interface GraphPort {
+  readonly node?: GraphNode;
+  readonly input?: PortSide;
+  /** The nodes whose values reach it, through any plain operators. */
+  readonly feeds: ReadonlySet<GraphNode>;
+  /** The same with those that have ended, but without inner ones. */
+  readonly everFedBy: Set<GraphNode>;
+  /** Its clock is that of its feeds. */
+  readonly follows: boolean;
+  /** The junctions that it takes its feeds from, its own inlet first. */
+  readonly hops: readonly object[];
+  readonly closed: boolean;
+  takeFrom(hop: object, takes?: (link: GraphLink) => boolean): void;
+  addLink(link: GraphLink): void;
+  removeLink(link: GraphLink): void;
+  feedChanged(node: GraphNode): void;
 }
 
 /** What is going on further up the call stack. */
 export interface Frame {
-  readonly context: Context | undefined;
+  readonly context?: Context;
   /** The port that anything subscribed now will feed. */
-  readonly port: GraphPort | undefined;
+  readonly port?: GraphPort;
   /** The node that is emitting, if one is. */
-  readonly node: GraphNode | undefined;
+  readonly node?: GraphNode;
   /** A value is passing. */
   readonly inner: boolean;
-  readonly succession?: Succession;
-  /** The port that one subscription is known to feed, where `share` may have made it another than `port`. */
-  readonly feeds?: GraphPort;
+  /** The way of that value. */
+  readonly route?: readonly Hop[];
+  /** The way of a completion, on which another node may be subscribed in its place, as by `concat`. */
+  readonly succeeds?: readonly Hop[];
 }
 
 /** Takes part in checkpoints on behalf of another system. */
@@ -158,16 +200,13 @@ export interface Context {
   readonly checkpoints: Checkpoints | undefined;
   /** Its nodes, each after those that feed it. */
   inOrder(): GraphNode[];
+  readonly hidden: Hidden;
   /** The run of `observable` that a new subscriber can share. */
   sharedRun(observable: Observable<unknown>): GraphNode | undefined;
-  /** Takes in a new node, starts it, and has `connect` subscribe it to `sources`, now or once all is wired. */
+  /** Takes in a new node, starts it, and connects it, now or once all is wired. */
   add(node: GraphNode, wiring: NodeWiring): void;
   /** Runs `subscribe`, and only then lets what it subscribed begin. */
   wire(subscribe: () => void): void;
-  onFeed(port: GraphPort, node: GraphNode, present: boolean): void;
-  onConnected(port: GraphPort, source: Observable<unknown>, frame: Frame | undefined): void;
-  /** A value has reached `port` from a frame other than the last one's. */
-  onArrival(port: GraphPort, frame: Frame): void;
   onClosed(node: GraphNode): void;
   /** Something has changed that a waiting source or checkpoint may care about. */
   onProgress(): void;
@@ -175,6 +214,8 @@ export interface Context {
   isAhead(source: GraphNode): boolean;
   /** Holds back the end of the pipeline until `cleanUp` has settled. */
   track(cleanUp: Promise<unknown>): void;
+  /** Warns, unless this run has already warned with that code and `subject`. */
+  warnOnce(code: WarningCode, subject: string, message: string): void;
   /** One set of warnings for all the inner runs of an operator. */
   warningsFor(operator: string): RejectHandler;
 }
@@ -182,7 +223,18 @@ export interface Context {
 export interface NodeWiring {
   readonly observable: Observable<unknown>;
   readonly sources: readonly Observable<unknown>[];
-  /** It was piped ahead of time, rather than in a callback that may be in the midst of emitting its input. */
-  readonly madeAhead: boolean;
-  readonly connect: () => void;
+  readonly madeIn: Frame | undefined;
+}
+
+/** Follows the clock where a Subject hides an edge of the graph, or warns that it cannot. */
+export interface Hidden {
+  /** A node has been subscribed by something that leads to no inlet, such as the Subject in `share`. */
+  addDeadEnd(hop: Hop): void;
+  /** The main input of any `takeUntil` on `route` has been subscribed. */
+  muteNotifiers(route: readonly Hop[]): void;
+  onConnected(port: GraphPort): void;
+  onFirstClock(port: GraphPort): void;
+  /** A value has reached `port` from a frame other than the last one's. */
+  onArrival(port: GraphPort, frame: Frame): void;
+  onLate(node: GraphNode): void;
 }

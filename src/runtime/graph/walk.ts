@@ -18,7 +18,9 @@ export function portsUpstream(ports: Iterable<GraphPort>, through?: (port: Graph
   return found;
 }
 
-/** The sources whose values reach `ports`. */
-export function sourcesOf(ports: Iterable<GraphPort>): GraphNode[] {
-  return [...portsUpstream(ports)].flatMap((port) => [...port.feeds].filter((feed) => feed.flow));
+/** The nodes whose values reach `ports`. */
+export function nodesUpstream(ports: Iterable<GraphPort>): GraphNode[] {
+  return [...portsUpstream(ports)].flatMap((port) => [...port.feeds]);
 }
+
+export const sourcesOf = (ports: Iterable<GraphPort>): GraphNode[] => nodesUpstream(ports).filter((node) => node.flow);

@@ -6,8 +6,8 @@ import { portsDownstream } from '../graph/walk.js';
 export function progressOf(source: GraphNode): number {
   if (source.declaresClock) return source.output.watermark;
   let lowest = Infinity;
-  for (const port of portsDownstream(source, (port) => !port.declaresClock)) {
-    if (port.declaresClock) lowest = Math.min(lowest, port.events!.watermark);
+  for (const port of portsDownstream(source, (port) => !port.input?.declaresClock)) {
+    if (port.input?.declaresClock) lowest = Math.min(lowest, port.input.events!.watermark);
   }
   return lowest === Infinity ? -Infinity : lowest;
 }
@@ -15,7 +15,7 @@ export function progressOf(source: GraphNode): number {
 /** Whether two sources feed one operator that goes by event time, whose state grows while one of them is ahead. */
 function meet(a: GraphNode, b: GraphNode): boolean {
   const nodes = new Set([...portsDownstream(a)].map((port) => port.node));
-  return [...portsDownstream(b)].some((port) => port.hasTime && nodes.has(port.node));
+  return [...portsDownstream(b)].some((port) => port.input?.time && nodes.has(port.node));
 }
 
 /** Whether a join has asked for its other input to be read first. */

@@ -1,108 +1,130 @@
-import type { Observable } from 'rxjs';
-import type { Frame, GraphNode, GraphPort } from '../graph/types.js';
-import { portsUpstream } from '../graph/walk.js';
-import { isGroup, isSubject, pipedFrom } from './wiring.js';
+import { type Observable, Subject } from 'rxjs';
+import { junctionAt } from '../graph/ambient.js';
+import {
+  type Hop,
+  inputsOf,
+  isGroup,
+  isGroupBy,
+  isShared,
+  listens,
+  pipedFrom,
+  routeFrom,
+  treeOf,
+} from '../graph/hops.js';
+import type { Context, Frame, GraphLink, GraphNode, GraphPort, Hidden } from '../graph/types.js';
+import { portsDownstream, portsUpstream } from '../graph/walk.js';
 
-/** The feeds of a port, as they are passed on to the ports that mirror it. */
-interface Mirrored {
-  readonly feeds: Set<GraphNode>;
-  readonly mirrors: Set<GraphPort>;
-}
+const SHARE = 'Leave out share(), which a library step does not need, or put withWatermarks after it.';
+const GROUP_BY = "Use the operators' key in place of groupBy, or put withWatermarks after it.";
 
-const isBlind = (port: GraphPort): boolean => port.feeds.size === 0 && !port.declaresClock;
+const dependsOn = ({ node }: GraphLink, port: GraphPort): boolean => portsUpstream(node.inputs).has(port);
+const linksAt = (hop: object): GraphLink[] => [...junctionAt(hop).links];
+const rootOf = (port: GraphPort): Observable<unknown> => pipedFrom(port.input!.settings.source).at(-1)!;
+const treeUnder = (port: GraphPort): Hop[] => port.hops.flatMap((hop) => treeOf(hop as Hop));
+const sharesUnder = (port: GraphPort): Hop[] => treeUnder(port).filter(isShared);
+const isOuter = (link: GraphLink): boolean => !link.node.inner;
 
 /**
- * Finds the feeds that a subscription does not reach, because a Subject stands between: in `share()`, for every
- * subscriber but the first, and in `groupBy`. Such a port mirrors the one that did reach them.
- *
- * Where in doubt a port gets more feeds than it has, which can delay a result but makes no event late. It never
- * gets one that depends on itself.
+ * A Subject stands inside `share` and `groupBy`, so subscribing does not reach the nodes behind it. A step that is piped
+ * from a shared Observable or a group is given their clock for certain. Anywhere else it gets a warning, and at best
+ * more feeds than it has, which can delay a result.
  */
-export class HiddenFeeds {
-  private readonly mirrored = new WeakMap<GraphPort, Mirrored>();
-  private readonly mirrorsIn = new WeakMap<GraphPort, Set<GraphPort>>();
+export class HiddenFeeds implements Hidden {
+  private readonly deadEnds = new Set<Hop>();
   /** The port that last reached a node through each plain Observable. */
   private readonly reachedBy = new WeakMap<Observable<unknown>, GraphPort>();
-  /** For each port that found no feed, the nodes that were there when it looked. */
-  private readonly candidates = new WeakMap<GraphPort, readonly GraphNode[]>();
-  /** Ports on a user's own Subject, whose values owe nothing to whichever node happens to be emitting. */
-  private readonly external = new WeakSet<GraphPort>();
+  private readonly guesses = new WeakMap<GraphPort, readonly Hop[]>();
 
   constructor(
-    private readonly nodes: ReadonlySet<GraphNode>,
+    private readonly context: Pick<Context, 'warnOnce'>,
     private readonly runOf: (observable: Observable<unknown>) => GraphNode | undefined,
   ) {}
 
-  onFeed(port: GraphPort, node: GraphNode, present: boolean): void {
-    const { feeds, mirrors } = this.of(port);
-    if (!present) {
-      if (feeds.delete(node)) for (const mirror of mirrors) mirror.removeFeed(node);
-      return;
-    }
-    // The operator on one group feeds the same port as the input of `groupBy`, but it is no input of the other groups.
-    for (const upstream of portsUpstream(node.inputs)) if (mirrors.has(upstream)) return;
-    feeds.add(node);
-    for (const mirror of mirrors) this.adopt(mirror, node);
+  addDeadEnd(hop: Hop): void {
+    this.deadEnds.add(hop);
+    hop.add(() => this.deadEnds.delete(hop));
   }
 
-  onConnected(port: GraphPort, source: Observable<unknown>, frame: Frame | undefined): void {
-    const chain = pipedFrom(source);
+  /** An operator that subscribes to something else before its own input only listens to it. */
+  muteNotifiers(route: readonly Hop[]): void {
+    route.forEach((hop, at) => {
+      const [first, main] = [hop._finalizers?.find((other) => other.destination === hop), route[at - 1]];
+      if (!first || first === main || !listens(first) || (main && listens(main))) return;
+      for (const link of linksAt(first)) if (!link.node.underWay) link.leave();
+    });
+  }
+
+  onConnected(port: GraphPort): void {
+    const chain = pipedFrom(port.input!.settings.source);
+    if (isGroup(chain.at(-1)!)) this.followGroup(port, port.node!.frame?.route);
+    const shares = sharesUnder(port);
+    if (!port.node!.inner) for (const hop of shares) this.muteNotifiers(routeFrom(hop));
+    // The first subscriber of a share has reached its dead end, which is then among its hops after its own inlet.
+    if (shares.length >= port.hops.length) this.followShare(port, chain, shares.length);
+    else if (shares.length > 0) for (const observable of chain) this.reachedBy.set(observable, port);
+  }
+
+  /** The steps of a group hold the clock back, but not before there is a group. */
+  onFirstClock(port: GraphPort): void {
+    if (port.node!.inner || port.input!.isDirect) return;
+    const isEmpty = (hop: Hop): boolean => isGroupBy(hop) && inputsOf(hop.destination?.destination ?? hop).length < 2;
+    if (treeUnder(port).some(isEmpty)) this.doubt(port, 'groupBy', GROUP_BY);
+  }
+
+  onArrival(port: GraphPort, { node, route }: Frame): void {
+    if (!node || !route || node.closed || port.feeds.has(node) || rootOf(port) instanceof Subject) return;
+    this.doubt(port, 'share(), groupBy or a Subject', SHARE);
+    for (const hop of [...(this.guesses.get(port) ?? []), route.find(isGroupBy) ?? route.at(-1)!])
+      this.follow(port, hop);
+  }
+
+  onLate(node: GraphNode): void {
+    const behind = (port: GraphPort): GraphNode[] =>
+      [...port.feeds].filter((feed) => feed.inner && feed.output.watermark < port.input!.owner.watermark);
+    const [late] = node.inputs.filter((port) => port.follows).flatMap(behind);
+    if (!late) return;
+    const message = `${late.label} was subscribed after the clock of ${node.label} had moved on, so its events are late. Use key in place of groupBy, and await before pipeline().`;
+    this.context.warnOnce('hidden-clock', node.label, message);
+  }
+
+  private followShare(port: GraphPort, chain: readonly Observable<unknown>[], shares: number): void {
     const root = chain.at(-1)!;
-    const run = this.runOf(root);
-    if (run ? port.feeds.has(run) : port.feeds.size > 0) {
-      for (const observable of chain) this.reachedBy.set(observable, port);
-      if (!isGroup(root)) return;
-    }
     // The root itself may be subscribed many times over. Only what is piped from it can be shared.
-    const first = chain.slice(0, -1).flatMap((observable) => this.reachedBy.get(observable) ?? [])[0];
-    if (isGroup(root) && frame?.node && frame.port) this.mirror(port, frame.port);
-    else if (first && first !== port) this.mirror(port, first);
-    else if (run) this.adopt(port, run);
-    else if (port.node?.inner) return;
-    else if (isSubject(root)) this.external.add(port);
-    else this.candidates.set(port, [...this.nodes]);
-  }
-
-  /** A value has come by a way that subscribing did not show, such as a `merge` of shared Observables. */
-  onArrival(port: GraphPort, { node, port: first }: Frame): void {
-    if (!node || node.closed || this.external.has(port)) return;
-    if (first && !port.node?.inner) this.listen(port, first);
-    if (port.feeds.has(node)) return;
-    const others = this.candidates.get(port) ?? (first ? this.of(first).feeds : []);
-    this.candidates.delete(port);
-    // A node that has yet to find its own feeds may be waiting to find them here.
-    const sighted = [...others].filter((other) => ![...portsUpstream(other.inputs)].some(isBlind));
-    // The furthest behind first, so that the clock does not move before all are there.
-    const found = [...sighted, node].sort((a, b) => a.output.watermark - b.output.watermark);
-    for (const feed of found) this.adopt(port, feed);
-  }
-
-  onClosed(node: GraphNode): void {
-    for (const port of node.inputs) this.mirrorsIn.get(port)?.delete(port);
-  }
-
-  private mirror(port: GraphPort, first: GraphPort): void {
-    this.listen(port, first);
-    for (const feed of this.of(first).feeds) this.adopt(port, feed);
-  }
-
-  /** From now on, `port` gets each new feed of `first`. */
-  private listen(port: GraphPort, first: GraphPort): void {
-    const { mirrors } = this.of(first);
-    mirrors.add(port);
-    this.mirrorsIn.set(port, mirrors);
-  }
-
-  private adopt(port: GraphPort, node: GraphNode): void {
-    if (!node.closed && !portsUpstream(node.inputs).has(port)) port.addFeed(node);
-  }
-
-  private of(port: GraphPort): Mirrored {
-    let mirrored = this.mirrored.get(port);
-    if (!mirrored) {
-      mirrored = { feeds: new Set(), mirrors: new Set() };
-      this.mirrored.set(port, mirrored);
+    const [first] = chain.slice(0, -1).flatMap((piped) => this.reachedBy.get(piped) ?? []);
+    const guesses: Hop[] = [];
+    for (const end of this.deadEnds) {
+      const links = linksAt(end);
+      if (port.hops.includes(end) || links.some((link) => dependsOn(link, port))) continue;
+      if (first?.hops.includes(end) ?? links.some(({ node }) => node === this.runOf(root))) this.follow(port, end);
+      else guesses.push(end);
     }
-    return mirrored;
+    const allFound = sharesUnder(port).length < port.hops.length || (root instanceof Subject && shares === 1);
+    if (allFound || guesses.length === 0) return;
+    this.doubt(port, 'share()', SHARE);
+    if (port.feeds.size === 0) this.guesses.set(port, guesses);
+    else if (guesses.length === 1) this.follow(port, guesses[0]!);
+  }
+
+  /** `route` is the way of the value that began the group. */
+  private followGroup(port: GraphPort, route: readonly Hop[] | undefined): void {
+    if (!route) return;
+    const groupBy = route.find(isGroupBy);
+    this.follow(port, groupBy ?? route.at(-1)!, groupBy || this.deadEnds.has(route.at(-1)!) ? undefined : isOuter);
+    if (groupBy && !treeOf(groupBy).some(isShared)) return;
+    this.doubt(port, 'share() and groupBy', GROUP_BY);
+    for (const hop of junctionAt(route.at(-1)!).frame?.port?.hops ?? []) this.follow(port, hop, isOuter);
+  }
+
+  private follow(port: GraphPort, hop: object, takes?: (link: GraphLink) => boolean): void {
+    port.takeFrom(hop, (link) => takes?.(link) !== false && !dependsOn(link, port));
+  }
+
+  /** Warns, if any step goes by the clock of `port`. */
+  private doubt(port: GraphPort, cause: string, cure: string): void {
+    const { label } = port.node!;
+    const ports = port.follows ? [port, ...portsDownstream(port.node!, (next) => next.follows)] : [];
+    if (!ports.some((next) => next.follows && next.input!.time)) return;
+    const message = `the clock of ${label} comes through ${cause}, where it cannot be followed for certain`;
+    this.context.warnOnce('hidden-clock', label, `${message}, so results may be held back or events be late. ${cure}`);
   }
 }

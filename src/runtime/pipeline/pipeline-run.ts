@@ -1,13 +1,15 @@
 import { from, type Observable, type ObservableInput, type Observer, Subscriber } from 'rxjs';
+import { type WarningCode, warn } from '../../engine/warning.js';
 import { combineWatermarks } from '../../engine/watermark.js';
-import { cutOffError, Registry, type SavedNode } from '../checkpoints/registry.js';
+import { Registry, type SnapshotPlan } from '../checkpoints/registry.js';
 import { ambient, withFrame } from '../graph/ambient.js';
 import { registerInlet } from '../graph/join.js';
 import { joinPipeline } from '../graph/operator-node.js';
 import { Port } from '../graph/port.js';
 import type { Checkpoints, Context, Frame, GraphNode, GraphPort, NodeWiring } from '../graph/types.js';
+import { sourcesOf } from '../graph/walk.js';
 import type { RejectHandler } from '../options.js';
-import { RejectWarnings } from '../rejects.js';
+import { RejectWarnings, reportFailure } from '../rejects.js';
 import { isAhead } from './alignment.js';
 import { HiddenFeeds } from './hidden-feeds.js';
 import { Wiring } from './wiring.js';
@@ -20,34 +22,36 @@ export class PipelineRun implements Context {
   closed = false;
   tearingDown = false;
   draining = false;
+  stopRequested = false;
   stopping = false;
   checkpoints: Checkpoints | undefined = undefined;
+  readonly registry: Registry | undefined;
+  readonly hidden = new HiddenFeeds(this, (observable) => this.runs.get(observable));
   private frozen = false;
-  private stopRequested = false;
   /** Those that are running, in the order of subscription. */
   private readonly nodes = new Set<GraphNode>();
   private readonly sources = new Set<GraphNode>();
-  /** The nodes outside `mergeMap`, ended ones too, each with its feeds. */
-  private readonly outline = new Map<GraphNode, Set<GraphNode>>();
-  /** The nodes that lead to the output, as against those that `build` subscribed on the side. */
-  private readonly feeding = new WeakSet<GraphNode>();
+  /** The nodes outside `mergeMap`, ended ones too. */
+  private readonly outline = new Set<GraphNode>();
   private readonly ended: GraphNode[] = [];
+  /** The nodes that were made while it ran, as against those of an Observable that others may have subscribed too. */
+  private readonly own = new WeakSet<GraphNode>();
   private readonly runs = new WeakMap<Observable<unknown>, GraphNode>();
   private readonly outlet = new Port();
   private readonly wiring = new Wiring();
-  private readonly hidden = new HiddenFeeds(this.nodes, (observable) => this.runs.get(observable));
+  private readonly warned = new Set<string>();
   private readonly warnings = new Map<string, RejectWarnings>();
   private readonly cleanUps = new Set<Promise<unknown>>();
-  private readonly registry: Registry | undefined;
   private subscriber: Subscriber<never> | undefined = undefined;
+  private fail!: (error: unknown) => void;
   private onSettled: (() => void) | undefined = undefined;
 
-  /** Where snapshots are to be taken, the nodes do nothing until `restore`. */
+  /** Where snapshots are to be taken, the nodes do nothing until `registry` starts them. */
   constructor(
     readonly onReject: RejectHandler | undefined,
-    snapshots: 'never' | 'regularly' | 'onDemand',
+    snapshots: SnapshotPlan | undefined,
   ) {
-    this.registry = snapshots === 'never' ? undefined : new Registry(snapshots === 'regularly');
+    this.registry = snapshots && new Registry(this, snapshots);
   }
 
   /** The clock that reaches the subscriber. */
@@ -57,9 +61,13 @@ export class PipelineRun implements Context {
 
   /** Builds the pipe and subscribes to it. `observer` is called outside the context. */
   subscribe<T>(build: () => ObservableInput<T>, observer: Observer<T>): void {
+    this.fail = (error) => outside(() => observer.error(error));
     const subscriber = new Subscriber<T>({
       next: (value: T) => outside(() => observer.next(value)),
-      error: (error: unknown) => outside(() => observer.error(error)),
+      error: (error: unknown) => {
+        reportFailure('an operator at the end of the pipeline', error);
+        this.fail(error);
+      },
       complete: () => {
         this.outlet.close();
         outside(() => observer.complete());
@@ -67,7 +75,7 @@ export class PipelineRun implements Context {
     });
     this.subscriber = subscriber;
     ambient.joinPipeline ??= joinPipeline;
-    const frame = (port?: GraphPort): Frame => ({ context: this, port, node: undefined, inner: false });
+    const frame = (port?: GraphPort): Frame => ({ context: this, port, inner: false });
     registerInlet(subscriber, frame(this.outlet));
     try {
       const result = from(withFrame(frame(), build));
@@ -77,34 +85,6 @@ export class PipelineRun implements Context {
     }
   }
 
-  /** Starts every node, from `saved` if it is given. Throws where that is from another pipeline. */
-  restore(saved: readonly SavedNode[] | undefined): void {
-    this.registry!.load(saved);
-    this.wire(() => {
-      // Downstream first, so that nothing emits into a node that has not started.
-      for (const node of this.inOrder().reverse()) if (!node.closed) this.registry!.start(node);
-    });
-  }
-
-  /** Throws where `saved` is from another pipeline. */
-  check(saved: readonly SavedNode[]): void {
-    this.registry!.load(saved);
-  }
-
-  /** Whether the checkpoint that was checked has no position for a source: it is new, or was still opening. */
-  hasSourceWithoutPosition(): boolean {
-    return [...this.sources].some((source) => {
-      const saved = this.registry!.savedFor(source);
-      return !saved?.ended && (saved?.state as { position?: unknown } | undefined)?.position === undefined;
-    });
-  }
-
-  snapshot(): SavedNode[] {
-    const cut = this.inOrder().find((node) => node.cutOff && !node.inner);
-    if (cut) throw cutOffError(cut);
-    return this.registry!.snapshot();
-  }
-
   /** Every node that is running or was part of the outline, each after those that feed it. */
   inOrder(): GraphNode[] {
     const ordered = new Set<GraphNode>();
@@ -112,10 +92,10 @@ export class PipelineRun implements Context {
     const visit = (node: GraphNode): void => {
       if (seen.has(node)) return;
       seen.add(node);
-      this.outline.get(node)?.forEach(visit);
+      for (const port of node.inputs) for (const feed of port.everFedBy) if (this.outline.has(feed)) visit(feed);
       ordered.add(node);
     };
-    for (const node of [...this.outline.keys(), ...this.nodes]) visit(node);
+    for (const node of [...this.outline, ...this.nodes]) visit(node);
     return [...ordered];
   }
 
@@ -155,12 +135,7 @@ export class PipelineRun implements Context {
     if (!this.closed) {
       this.closed = this.tearingDown = true;
       this.subscriber?.unsubscribe();
-      // `shareReplay` keeps its input subscribed, but the pipeline's own sources end with it.
-      for (const source of this.sources) {
-        if (!source.inner && this.feeding.has(source)) {
-          source.error(new Error(`${source.label}: its pipeline has ended`));
-        }
-      }
+      this.endBranches();
       this.tearingDown = false;
       this.resume();
       for (const warnings of this.warnings.values()) warnings.end();
@@ -179,7 +154,8 @@ export class PipelineRun implements Context {
     if (node.closed) return;
     this.nodes.add(node);
     if (node.flow) this.sources.add(node);
-    if (!node.inner) this.outline.set(node, new Set());
+    if (!node.inner) this.outline.add(node);
+    if (wiring.madeIn?.context === this) this.own.add(node);
     this.runs.set(wiring.observable, node);
     node.spec.onJoin?.(this);
     if (this.frozen) node.freeze();
@@ -192,24 +168,19 @@ export class PipelineRun implements Context {
     this.wiring.run(subscribe);
   }
 
-  onFeed(port: GraphPort, node: GraphNode, present: boolean): void {
-    this.feeding.add(node);
-    if (present && port.node && !node.inner) this.outline.get(port.node)?.add(node);
-    this.hidden.onFeed(port, node, present);
-  }
-
-  onConnected(port: GraphPort, source: Observable<unknown>, frame: Frame | undefined): void {
-    this.hidden.onConnected(port, source, frame);
-  }
-
-  onArrival(port: GraphPort, frame: Frame): void {
-    if (frame.context === this) this.hidden.onArrival(port, frame);
+  afterwards(action: () => void): void {
+    this.wiring.afterwards(() => {
+      try {
+        action();
+      } catch (error) {
+        this.fail(error);
+      }
+    });
   }
 
   onClosed(node: GraphNode): void {
     this.nodes.delete(node);
     this.sources.delete(node);
-    this.hidden.onClosed(node);
     if (this.outline.has(node) && this.ended.push(node) > ENDED_KEPT) this.forget(this.ended.shift()!);
     this.onProgress();
   }
@@ -231,15 +202,30 @@ export class PipelineRun implements Context {
     );
   }
 
+  warnOnce(code: WarningCode, subject: string, message: string): void {
+    if (!this.warned.has(code + subject)) warn(code, message);
+    this.warned.add(code + subject);
+  }
+
   warningsFor(operator: string): RejectWarnings {
     const warnings = this.warnings.get(operator) ?? new RejectWarnings(operator);
     this.warnings.set(operator, warnings);
     return warnings;
   }
 
+  /** `shareReplay` or a branch on the side may have kept a source running. A stop flushes nothing, so it starts at the end. */
+  private endBranches(): void {
+    const nodes = [...this.outline].filter((node) => this.own.has(node) || node.links.some((link) => !link.port));
+    const open = this.inOrder().filter(
+      (node) => nodes.includes(node) && (node.flow ? node.fed.size : sourcesOf(node.inputs).length) > 0,
+    );
+    if (this.stopping) for (const node of open.reverse()) node.complete();
+    else for (const node of open) node.error(new Error(`${node.label}: its pipeline has ended`));
+  }
+
   private forget(node: GraphNode): void {
     this.outline.delete(node);
-    for (const feeds of this.outline.values()) feeds.delete(node);
+    for (const port of node.fed) port.everFedBy.delete(node);
   }
 }
 

@@ -13,6 +13,8 @@ export interface CheckpointOptions {
   readonly store: CheckpointStore;
   /** The wall time from the end of one checkpoint to the start of the next. `'5s'` by default. */
   readonly every?: Duration;
+  /** The ids of removed steps, whose saved state is let go. One that the checkpoint lacks is harmless. */
+  readonly discard?: readonly string[];
 }
 
 export interface PipelineOptions {
@@ -41,7 +43,7 @@ class Supervisor<T> {
     everyMs: number,
   ) {
     const { onReject, checkpoint } = options;
-    this.run = new PipelineRun(onReject, checkpoint ? 'regularly' : 'never');
+    this.run = new PipelineRun(onReject, checkpoint && { regular: true, discard: checkpoint.discard ?? [] });
     this.coordinator = checkpoint && new Coordinator(this.run, checkpoint.store, everyMs, this.fail);
     this.run.checkpoints = this.coordinator;
   }
@@ -171,8 +173,12 @@ export function pipeline<T>(build: () => ObservableInput<T>, options: PipelineOp
     throw optionError('pipeline', 'signal', 'an AbortSignal', signal);
   }
   if (checkpoint !== undefined) {
-    checkKnown('pipeline', checkpoint, ['store', 'every'], 'checkpoint.');
+    checkKnown('pipeline', checkpoint, ['store', 'every', 'discard'], 'checkpoint.');
     checkStore(checkpoint.store);
+    const { discard = [] } = checkpoint;
+    if (!Array.isArray(discard) || discard.some((id) => typeof id !== 'string')) {
+      throw optionError('pipeline', 'checkpoint.discard', 'an array of ids', discard);
+    }
   }
   const everyMs = durationMs('pipeline', 'checkpoint.every', checkpoint?.every ?? '5s', 'positive');
   return new Observable<T>((subscriber) => {

@@ -1,6 +1,6 @@
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
-import { toEpochMs } from '../../engine/time.js';
+import { isDate, toEpochMs } from '../../engine/time.js';
 import { jsonText } from '../../text/json-text.js';
 import { checkRow, type Fields, fieldOf } from './rows.js';
 
@@ -40,7 +40,7 @@ function typeOf(value: unknown): ParquetType {
   const type = typeof value;
   if (type === 'string' || type === 'number' || type === 'bigint' || type === 'boolean') return type;
   if (value instanceof Uint8Array) return 'bytes';
-  return value instanceof Date || (value as { isLuxonDateTime?: boolean }).isLuxonDateTime ? 'time' : 'json';
+  return isDate(value) || (value as { isLuxonDateTime?: boolean }).isLuxonDateTime ? 'time' : 'json';
 }
 
 export interface Column {

@@ -1,11 +1,12 @@
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
+import { isDate } from '../../engine/time.js';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
 /** Throws a `RecordError` unless the value is an object whose data is in its fields. */
 export function checkRow(value: unknown): Fields {
-  if (typeof value !== 'object' || value === null || Symbol.iterator in value || value instanceof Date) {
+  if (typeof value !== 'object' || value === null || Symbol.iterator in value || isDate(value)) {
     throw new RecordError('invalid', `a row must be an object with fields, but is ${show(value)}`);
   }
   return value as Fields;

@@ -20,6 +20,40 @@ const join = (options) => createHarness((left$, table$) => left$.pipe(temporalJo
 const version = (time, value) => ({ key: 'k', time, value });
 const valueOfRow = ({ right }) => (right === null ? null : right.value);
 
+describe('a late version of a temporalJoin table', () => {
+  const right = { ...side, deleted: (row) => row.value === null };
+
+  it('is reported, and later events see the table as if it had come in time, across restarts too', () => {
+    const row = fc.record({ key: fc.constantFrom('a', 'b'), time: fc.nat(9), value: fc.option(fc.nat(), { freq: 3 }) });
+    fc.assert(
+      fc.property(fc.array(row), fc.array(row), (early, late) => {
+        const harness = join({ right, type: 'left' });
+        harness
+          .advanceTo(10)
+          .right.push(...early)
+          .advanceTo(10);
+        for (const each of late) harness.crashAndRestore().right.push(each);
+        harness
+          .push(...items('a@20 b@20'))
+          .complete()
+          .right.complete();
+        const latest = (key) => inTimeOrder([...early, ...late]).findLast((each) => each.key === key)?.value ?? null;
+        expect(harness.output.map(valueOfRow)).toEqual(['a', 'b'].map(latest));
+        expect(harness.rejects.map(({ value }) => value)).toEqual(late);
+      }),
+      { seed: 1 },
+    );
+  });
+
+  it('does not bring back a row whose tombstone has been forgotten', () => {
+    const harness = join({ right, type: 'left' });
+    for (let key = 0; key <= 10_000; key++) harness.right.push({ key, time: 5, value: null });
+    harness.advanceTo(10).right.advanceTo(10).push({ key: 0, time: 4, value: 1 }, { key: -1, time: 6, value: 2 });
+    harness.push({ key: 0, time: 20 }, { key: -1, time: 20 }).complete().right.complete();
+    expect(harness.output.map(valueOfRow)).toEqual([null, 2]);
+  });
+});
+
 describe('temporalJoin', () => {
   it('emits an event once the watermark has passed it, with a version of its own time', () => {
     const [a, b, c] = items('k@5 k@15 k@20');
@@ -122,6 +156,7 @@ const joined = (events, versions) =>
 describeTimedProperties('temporalJoin', {
   parameters: fc.constantFrom('inner', 'left'),
   twoInputs: true,
+  usesLateRight: true,
   pipe: (type, clock, left$, table$) =>
     left$.pipe(temporalJoin(table$, { left: side, right: { ...side, deleted }, type, ...clock })),
   expected: (type, events, versions) => joined(events, versions).filter(({ right }) => right || type === 'left'),

@@ -1,0 +1,34 @@
+import type { Host } from './logic.js';
+import type { WindowResult } from './row.js';
+import { warn } from './warning.js';
+
+/** Emits a window. An early or late firing is marked as one, since a `map` downstream may drop its `firing`. */
+export function emitWindow<K, R>(host: Host<WindowResult<K, R>>, window: WindowResult<K, R>): void {
+  const { origin } = host;
+  if (window.firing !== 'onTime') host.setOrigin({ locate: () => origin?.locate(), firing: window.firing });
+  host.emit(window);
+  host.setOrigin(origin);
+}
+
+/** Warns once where an aggregate takes in the early or late firings of a window, each of which repeats the others. */
+export class FiringWatch {
+  private warned = false;
+  /** Whether the values have a `firing`. Only the first is asked, since asking an event for what it lacks is slow. */
+  private labelled: boolean | undefined = undefined;
+
+  constructor(private readonly host: Pick<Host<never>, 'name' | 'origin'>) {}
+
+  see(value: unknown): void {
+    this.labelled ??= firingOf(value) !== undefined;
+    const firing = this.labelled ? firingOf(value) : this.host.origin?.firing;
+    if ((firing !== 'early' && firing !== 'late') || this.warned) return;
+    this.warned = true;
+    warn(
+      'firings-added-up',
+      `${this.host.name} takes in the ${firing} firings of a window, so it counts some events more than once. ` +
+        "Filter for firing === 'onTime' before it, or give it the events themselves.",
+    );
+  }
+}
+
+const firingOf = (value: unknown): unknown => (value as { firing?: unknown } | null | undefined)?.firing;
