@@ -159,7 +159,7 @@ export class PipelineRun implements Context {
     this.runs.set(wiring.observable, node);
     node.spec.onJoin?.(this);
     if (this.frozen) node.freeze();
-    if (this.registry && !this.closed) this.registry.add(node);
+    if (this.registry && !this.closed) this.attempt(() => this.registry!.add(node));
     else node.start();
     this.wiring.connect(node, wiring);
   }
@@ -169,13 +169,7 @@ export class PipelineRun implements Context {
   }
 
   afterwards(action: () => void): void {
-    this.wiring.afterwards(() => {
-      try {
-        action();
-      } catch (error) {
-        this.fail(error);
-      }
-    });
+    this.wiring.afterwards(() => this.attempt(action));
   }
 
   onClosed(node: GraphNode): void {
@@ -211,6 +205,15 @@ export class PipelineRun implements Context {
     const warnings = this.warnings.get(operator) ?? new RejectWarnings(operator);
     this.warnings.set(operator, warnings);
     return warnings;
+  }
+
+  /** A refusal fails the run itself. Sent down the pipe, it could be caught, or come to a step that has ended. */
+  private attempt(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.fail(error);
+    }
   }
 
   /** `shareReplay` or a branch on the side may have kept a source running. A stop flushes nothing, so it starts at the end. */
