@@ -2,6 +2,8 @@
 export interface CodecContext {
   readonly topic: string;
   readonly part: 'key' | 'value';
+  /** Those of the record that is being read, if it has any. */
+  readonly headers?: Readonly<Record<string, Uint8Array>>;
   /** Aborted when the stream stops, so that a codec can give up waiting. */
   readonly signal: AbortSignal;
 }

@@ -25,9 +25,21 @@ interface Decoded<V, K> extends Sized {
 const NO_HEADERS = /* @__PURE__ */ Object.freeze({});
 const DAY_MS = 864e5;
 
-function messageOf<V, K>(record: IncomingRecord, key: K | null, value: V | null): KafkaMessage<V, K> {
+function headersOf({ headers }: IncomingRecord): KafkaMessage['headers'] {
+  return headers ? Object.fromEntries(headers.flatMap(Object.entries)) : NO_HEADERS;
+}
+
+function withHeaders(context: CodecContext, headers: KafkaMessage['headers']): CodecContext {
+  return headers === NO_HEADERS ? context : { ...context, headers };
+}
+
+function messageOf<V, K>(
+  record: IncomingRecord,
+  key: K | null,
+  value: V | null,
+  headers: KafkaMessage['headers'],
+): KafkaMessage<V, K> {
   const { topic, partition, offset, timestamp } = record;
-  const headers = record.headers ? Object.fromEntries(record.headers.flatMap(Object.entries)) : NO_HEADERS;
   return { topic, partition, offset, timestamp, key, value, headers };
 }
 
@@ -105,25 +117,28 @@ export class Lane<V, K> {
     return message === undefined ? record : { offset: record.offset, size: record.size, message };
   }
 
-  private prepare({ key, value }: IncomingRecord): Promise<void> | undefined {
+  private prepare(record: IncomingRecord): Promise<void> | undefined {
+    const { key, value } = record;
     const { codec, keyCodec } = this.decoding;
     return (
-      (key === null ? undefined : keyCodec.prepareDecode?.(key, this.keyContext)) ??
-      (value === null ? undefined : codec.prepareDecode?.(value, this.valueContext))
+      (key === null ? undefined : keyCodec.prepareDecode?.(key, withHeaders(this.keyContext, headersOf(record)))) ??
+      (value === null ? undefined : codec.prepareDecode?.(value, withHeaders(this.valueContext, headersOf(record))))
     );
   }
 
   private decode(record: IncomingRecord, rejects: Rejected[] | undefined): KafkaMessage<V, K> | undefined {
     const { codec, keyCodec } = this.decoding;
+    const headers = headersOf(record);
     let part = 'key';
     try {
-      const key = record.key === null ? null : keyCodec.decode(record.key, this.keyContext);
+      const key = record.key === null ? null : keyCodec.decode(record.key, withHeaders(this.keyContext, headers));
       part = 'value';
-      return messageOf(record, key, record.value === null ? null : codec.decode(record.value, this.valueContext));
+      const value = record.value === null ? null : codec.decode(record.value, withHeaders(this.valueContext, headers));
+      return messageOf(record, key, value, headers);
     } catch (error) {
       const reason = error instanceof RecordError ? error.reason : 'corrupt';
       const message = `its ${part} cannot be decoded: ${error instanceof Error ? error.message : error}`;
-      rejects?.push(rejectOf(reason, message, messageOf(record, record.key, record.value)));
+      rejects?.push(rejectOf(reason, message, messageOf(record, record.key, record.value, headers)));
       return undefined;
     }
   }
