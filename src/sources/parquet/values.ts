@@ -5,6 +5,7 @@
  * annotations, and what it gives for them is converted here, by the true schema.
  */
 import type { ParquetParsers, SchemaElement } from 'hyparquet';
+import { decimalText, unscaledOf } from '../../text/decimal.js';
 import { parseJsonText } from '../../text/parse-json.js';
 
 /** Never called with null. Throws where a cell is bad. */
@@ -56,18 +57,6 @@ function exactInteger(value: bigint): number | bigint {
 
 const scaleOf = ({ logical_type, scale = 0 }: SchemaElement): number =>
   logical_type?.type === 'DECIMAL' ? logical_type.scale : scale;
-
-function unscaledOf(raw: number | bigint | Uint8Array): bigint {
-  if (!(raw instanceof Uint8Array)) return BigInt(raw);
-  return BigInt.asIntN(raw.length * 8, BigInt(`0x0${Buffer.from(raw).toString('hex')}`));
-}
-
-function decimalText(unscaled: bigint, scale: number): string {
-  if (scale === 0) return String(unscaled);
-  if (unscaled < 0n) return `-${decimalText(-unscaled, scale)}`;
-  const digits = String(unscaled).padStart(scale + 1, '0');
-  return `${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
-}
 
 function decimal(unscaled: bigint, scale: number): number | bigint | string {
   const number = scale === 0 ? Number(unscaled) : Number(`${unscaled}e-${scale}`);
