@@ -64,6 +64,8 @@ async function execute(source: string, { file, line, prints }: Sample): Promise<
   if (code !== 0) problems.push(`${file}:${line}: ${child.killed ? 'does not end' : 'fails'}\n${printed}`);
   else if (prints !== undefined && printed !== tidy(prints)) {
     problems.push(`${file}:${line}: prints\n${printed}\n  but is said to print\n${tidy(prints)}`);
+  } else if (prints === undefined && printed.includes('rxjs-event-time: ')) {
+    problems.push(`${file}:${line}: draws a warning\n${printed}`);
   }
 }
 

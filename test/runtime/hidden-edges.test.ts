@@ -117,6 +117,11 @@ describe('elsewhere a warning names the step and the cure', () => {
 
   it.each([
     [
+      'a groupBy between two shares',
+      /createSource pass share\(\) runs outside/,
+      () => trickle([1], clock).pipe(share(), perGroup(time, countWindows()), share()),
+    ],
+    [
       'a merge with a shared input',
       /countWindows .*share\(\)/,
       (shared = trickle([3], clock).pipe(share())) =>

@@ -22,7 +22,13 @@ export function locate(subscriber: Subscriber<never>, madeIn: Frame | undefined)
   if (inlet && frame && inlet.context === frame.context) return frame;
   if (inlet) return { context: inlet.context, port: inlet.port, inner: inlet.inner || !isBuild(madeIn) };
   if (frame && !(frame.node && frame.route?.some(spawns) === false)) return frame;
-  return isBuild(madeIn) ? { context: madeIn!.context, inner: frame !== undefined } : undefined;
+  if (isBuild(madeIn)) return { context: madeIn!.context, inner: frame !== undefined };
+  if (frame?.port && frame.port.hops[0] !== frame.route!.at(-1)) {
+    const { label } = frame.node!;
+    const message = `a step that is subscribed as the values of ${label} pass share() runs outside the pipeline.`;
+    frame.context?.warnOnce('hidden-clock', label, `${message} If it belongs inside, leave out share() and groupBy.`);
+  }
+  return undefined;
 }
 
 /** Subscribes to a run of a source or an operator: in a pipeline, one that has not begun is shared. */
