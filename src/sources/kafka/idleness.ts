@@ -7,6 +7,8 @@ import type { Merge } from './merge.js';
 
 /** Without `idleAfter`, how long a partition may hold things up before that draws a warning. */
 const PATIENCE_MS = 10_000;
+/** How often the broker is asked about a partition that is idle, so that an outage does not pass for silence. */
+const RECHECK_MS = 5000;
 /** The most that counts as silence between two checks, besides the fetcher's rests. */
 const TURN_MS = 50;
 
@@ -19,6 +21,7 @@ const TURN_MS = 50;
 export class Idleness<V, K> {
   /** How long the next check can wait, as of the last. */
   nextInMs = TURN_MS;
+  private readonly patienceMs: number;
   private listenedMs = 0;
   private checkedAt = performance.now();
   private restedMs = 0;
@@ -29,26 +32,28 @@ export class Idleness<V, K> {
     private readonly merge: Merge<V, K>,
     private readonly fetcher: Fetcher,
     private readonly settings: WatermarkSettings,
-  ) {}
+  ) {
+    this.patienceMs = settings.idleAfterMs ?? PATIENCE_MS;
+  }
 
   /** Gives a promise only if the brokers have to be asked. */
   check(): Promise<void> | undefined {
     const { merge, settings } = this;
     const now = this.now();
-    for (const lane of merge.lanes) {
-      if (!lane.idle || this.recordsBehind(lane) === 0) continue;
-      lane.idle = false;
-      lane.silentSince = undefined;
-    }
     const due: Lane<V, K>[] = [];
     this.nextInMs = settings.advanceWhenIdle || settings.scheduler ? TURN_MS : Infinity;
     for (const lane of merge.lanes) {
-      const leftMs = (settings.idleAfterMs ?? PATIENCE_MS) - this.silentMs(lane, now);
-      if (leftMs <= 0) due.push(lane);
-      this.nextInMs = Math.min(this.nextInMs, Math.max(leftMs, TURN_MS));
+      if (!this.isSilent(lane)) continue;
+      lane.silence ??= { since: now, askAt: now + this.patienceMs };
+      if (lane.idle && this.recordsBehind(lane) > 0) {
+        lane.idle = false;
+        lane.silence.askAt = now + this.patienceMs;
+      }
+      if (lane.silence.askAt <= now) due.push(lane);
+      this.nextInMs = Math.min(this.nextInMs, Math.max(lane.silence.askAt - now, TURN_MS));
     }
     if (settings.advanceWhenIdle && merge.idle) {
-      merge.driftMs = now - Math.max(...merge.lanes.map((lane) => lane.silentSince ?? -Infinity));
+      merge.driftMs = now - Math.max(...merge.lanes.map((lane) => lane.silence?.since ?? -Infinity));
     }
     return due.length > 0 ? this.confirm(due) : undefined;
   }
@@ -62,13 +67,10 @@ export class Idleness<V, K> {
     return this.settings.scheduler?.now() ?? this.listenedMs;
   }
 
-  /** -Infinity unless its silence holds back the clock, or the end of a bounded read. */
-  private silentMs(lane: Lane<V, K>, now: number): number {
-    const { log } = lane;
-    if (lane.idle || !log.atEnd || log.next !== undefined || log.fetchedAll) return -Infinity;
-    if (this.settings.maxDelayMs === undefined && log.limit === Infinity) return -Infinity;
-    lane.silentSince ??= now;
-    return now - lane.silentSince;
+  /** Whether it has nothing to read, and that bears on the clock or on the end of a bounded read. */
+  private isSilent({ log }: Lane<V, K>): boolean {
+    const matters = this.settings.maxDelayMs !== undefined || log.limit < Infinity;
+    return matters && log.atEnd && log.next === undefined && !log.fetchedAll;
   }
 
   /** How many offsets the broker had, at the last fetch, past those that have been fetched. */
@@ -81,13 +83,15 @@ export class Idleness<V, K> {
     // Counted first: what was there before the broker says that nothing more is committed is in an open transaction.
     const behind = lanes.map((lane) => this.recordsBehind(lane));
     const answered = await this.fetcher.confirmEnds(lanes.map((lane) => lane.log));
+    const now = this.now();
     for (const [index, lane] of lanes.entries()) {
+      lane.idle = false;
       if (answered && lane.log.atEnd) {
         if (behind[index]! > 0) this.warnOfTransaction(lane, behind[index]!);
         else if (this.settings.idleAfterMs === undefined) this.warnIfHolding(lane);
         else lane.idle = true;
       }
-      if (!lane.idle) lane.silentSince = undefined;
+      lane.silence!.askAt = now + (lane.idle ? RECHECK_MS : this.patienceMs);
     }
   }
 

@@ -54,8 +54,8 @@ export class Lane<V, K> {
   highest: number;
   /** It has been found silent at its end, and has had no record since. */
   idle = false;
-  /** When it was first seen with nothing left to read, on the clock of `Idleness`. */
-  silentSince: number | undefined = undefined;
+  /** When it was first seen with nothing left to read, and when to ask the broker next, on the clock of `Idleness`. */
+  silence: { readonly since: number; askAt: number } | undefined = undefined;
   /** What a codec began to fetch as a record arrived. */
   private preparing: Promise<void> | undefined = undefined;
   private futureLimit = -Infinity;

@@ -59,7 +59,7 @@ export class Merge<V, K> {
   private load(lane: Lane<V, K>, rejects: Rejected[]): boolean {
     if (!lane.log.atEnd || lane.log.next !== undefined) {
       lane.idle = false;
-      lane.silentSince = undefined;
+      lane.silence = undefined;
     }
     this.waiting ??= lane.load(rejects);
     return this.waiting === undefined && !lane.log.starved;
