@@ -112,6 +112,7 @@ export class Coordinator implements Checkpoints {
     if (run.closed) return;
     const id = this.nextId++;
     const external = this.recovering?.save?.();
+    const again = occasion !== 'running' && this.recovering?.pending === true;
     const bytes = await encodeCheckpoint({
       finished: occasion === 'finished',
       nodes: this.registry.snapshot(),
@@ -122,12 +123,13 @@ export class Coordinator implements Checkpoints {
     for (const participant of this.participants) await participant.commit?.(id);
     await run.commit(id);
     this.last = { id, bytes: bytes.length, pauseMs: performance.now() - beganAt };
-    this.over = occasion !== 'running';
-    if (!this.over) {
+    this.over = occasion !== 'running' && !again;
+    if (occasion === 'running') {
       run.resume();
       this.schedule();
     }
     this.ids.push(id);
     while (this.ids.length > KEPT) await store.remove(this.ids.shift()!);
+    if (again) await this.checkpoint(occasion);
   }
 }

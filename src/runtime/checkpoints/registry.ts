@@ -144,7 +144,7 @@ export class Registry {
       if (saved?.inTurn) throw needsIdError(node);
     }
     if (!saved) return false;
-    compare(identity, saved);
+    compare(identity, saved, node.spec.adapts);
     this.unclaimed!.delete(saved.key);
     this.savedOf.set(node, saved);
     return true;

@@ -19,6 +19,8 @@ export interface NodeSpec {
   readonly options: OperatorOptions;
   /** The options that its state depends on. A checkpoint taken with others is refused. Plain JSON, and no secrets. */
   readonly settings?: Readonly<Record<string, unknown>>;
+  /** Those of `settings` that may change until it has ended, since it fits its saved state to them itself. */
+  readonly adapts?: readonly string[];
   /** It keeps nothing from one value to the next, so checkpoints leave it out. */
   readonly stateless?: boolean;
   /** It emits one value, at its end, which a resumed run emits again, as `forkJoin` needs. */
@@ -174,6 +176,8 @@ export interface Participant {
   recover?(newest: { id: number; external: unknown } | undefined): Promise<number | null | undefined>;
   /** What `recover` needs to know, as plain data. */
   save?(): unknown;
+  /** `recover` will have to ask the other system about a checkpoint taken now. The last one of a run is then repeated. */
+  readonly pending?: boolean;
   /** After the checkpoint has been stored, while everything is still paused. */
   commit?(checkpointId: number): Promise<void>;
   /** The run is over, and its nodes have cleaned up. */

@@ -131,6 +131,12 @@ class Supervisor<T> {
   }
 }
 
+export function checkDiscard(name: string, discard: unknown = []): void {
+  if (!Array.isArray(discard) || discard.some((id) => typeof id !== 'string')) {
+    throw optionError(name, 'checkpoint.discard', 'an array of ids', discard);
+  }
+}
+
 function checkStore(store: CheckpointStore | undefined): void {
   for (const method of ['list', 'read', 'write', 'remove'] as const) {
     if (typeof store?.[method] !== 'function') {
@@ -175,10 +181,7 @@ export function pipeline<T>(build: () => ObservableInput<T>, options: PipelineOp
   if (checkpoint !== undefined) {
     checkKnown('pipeline', checkpoint, ['store', 'every', 'discard'], 'checkpoint.');
     checkStore(checkpoint.store);
-    const { discard = [] } = checkpoint;
-    if (!Array.isArray(discard) || discard.some((id) => typeof id !== 'string')) {
-      throw optionError('pipeline', 'checkpoint.discard', 'an array of ids', discard);
-    }
+    checkDiscard('pipeline', checkpoint.discard);
   }
   const everyMs = durationMs('pipeline', 'checkpoint.every', checkpoint?.every ?? '5s', 'positive');
   return new Observable<T>((subscriber) => {
