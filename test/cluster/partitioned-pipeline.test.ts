@@ -2,6 +2,7 @@ import { DateTime } from 'luxon';
 import { defer, from, map, tap } from 'rxjs';
 import {
   agg,
+  aggregateByKey,
   decodeDeviceProfile,
   mapAsync,
   mergeProfiles,
@@ -24,6 +25,7 @@ import {
   committedOffsets,
   newTopic,
   read,
+  runUntil,
   settled,
   sleep,
   texts,
@@ -102,6 +104,29 @@ describe('partitionedPipeline', () => {
     const second = watch(partitionedPipeline(build, settings));
     await until(() => second.values.length > 0);
     expect([first.values, second.values, seen]).toEqual([[[0, 2]], [[10, 2]], [1, 2, 11, 12, 21]]);
+  });
+
+  it('lets the state of removed steps go, and only if discard names them', async () => {
+    const topic = await newTopic(1, timed(0, 1, 2));
+    const settings = settingsFor(topic);
+    const total = (id: string) => aggregateByKey({ id, key: () => 'all', aggregate: agg.count(), emit: 'updates' });
+    const run = (id: string, count: number, discard?: string[]) => {
+      const build = () =>
+        timesOf({ topic }).pipe(
+          repartition({ id: `to-${id}`, key: () => 1 }),
+          total(id),
+          map(({ value }) => value),
+        );
+      const checkpoint = { every: 100, discard };
+      return runUntil(
+        (signal) => partitionedPipeline(build, { ...settings, checkpoint, signal }),
+        (values) => values.length === count,
+      );
+    };
+    expect(await run('old', 2)).toEqual([1, 2]);
+    await write(topic, timed(0, 3));
+    await expect(run('new', 1)).rejects.toThrow(/no longer there.*checkpoint.discard/);
+    expect(await run('new', 1, ['old', 'to-old'])).toEqual([1]);
   });
 
   it('keeps its partitions while a sink blocks for three session timeouts', async () => {

@@ -2,6 +2,7 @@ import { Observable, type ObservableInput } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkFunction, checkKnown, optionError } from '../../engine/options.js';
 import { checkRejectHandler, type RejectHandler } from '../../runtime/options.js';
+import { checkDiscard } from '../../runtime/pipeline/pipeline.js';
 import type { PipelineStats } from '../../runtime/pipeline/stats.js';
 import { checkName, checkTopics, connectionOf, KAFKA_OPTIONS, type KafkaOptions } from '../connection.js';
 import { GroupRun } from './group-run.js';
@@ -12,8 +13,12 @@ export interface PartitionedPipelineOptions extends KafkaOptions {
   readonly group: string;
   /** The input, or several with the same number of partitions. That number is the number of tasks. */
   readonly topic: string | readonly string[];
-  /** `every` is how often each partition commits, and so how long a shuffle and the output take. `'1s'` by default. */
-  readonly checkpoint?: { readonly every?: Duration };
+  readonly checkpoint?: {
+    /** How often each partition commits, and so how long a shuffle and the output take. `'1s'` by default. */
+    readonly every?: Duration;
+    /** The ids of removed steps, whose saved state is let go, as for `pipeline()`. */
+    readonly discard?: readonly string[];
+  };
   /** Gets the rejects of every step that has no `onReject` of its own. */
   readonly onReject?: RejectHandler;
   /** Called about once a second for each partition that this process runs. */
@@ -64,7 +69,8 @@ export function partitionedPipeline<T>(
   checkFunction(NAME, 'build', build);
   checkKnown(NAME, options, [...KAFKA_OPTIONS, 'group', 'topic', 'checkpoint', 'onReject', 'onStats', 'signal']);
   const { checkpoint = {}, onReject, onStats, signal } = options;
-  checkKnown(NAME, checkpoint, ['every'], 'checkpoint.');
+  checkKnown(NAME, checkpoint, ['every', 'discard'], 'checkpoint.');
+  checkDiscard(NAME, checkpoint.discard);
   checkRejectHandler(NAME, onReject);
   if (onStats !== undefined) checkFunction(NAME, 'onStats', onStats);
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
@@ -78,7 +84,13 @@ export function partitionedPipeline<T>(
   };
   return new Observable<T>((subscriber) => {
     if (signal?.aborted) return subscriber.complete();
-    const run = new GroupRun(settings, { build, emit: (value) => subscriber.next(value), onReject, onStats });
+    const run = new GroupRun(settings, {
+      build,
+      emit: (value) => subscriber.next(value),
+      onReject,
+      onStats,
+      discard: checkpoint.discard,
+    });
     const stop = (): void => run.stop();
     signal?.addEventListener('abort', stop);
     run.run().then(

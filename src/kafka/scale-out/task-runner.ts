@@ -14,6 +14,7 @@ const RESTART_MS = 1000;
 export interface Job<T> {
   build(partition: number): ObservableInput<T>;
   emit(value: T): void;
+  readonly discard: readonly string[] | undefined;
   readonly onReject: RejectHandler | undefined;
   readonly onStats: ((stats: PipelineStats, partition: number) => void) | undefined;
 }
@@ -77,7 +78,7 @@ export class TaskRunner<T> {
       const subscription = pipeline(build, {
         onReject,
         onStats: onStats && ((stats) => onStats(stats, partition)),
-        checkpoint: { store: task, every: this.application.everyMs },
+        checkpoint: { store: task, every: this.application.everyMs, discard: job.discard },
         signal: this.stopping.signal,
       }).subscribe({ next: job.emit, error: reject, complete: () => resolve(true) });
       const cancel = (): void => {

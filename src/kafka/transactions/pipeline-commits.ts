@@ -33,6 +33,10 @@ class PipelineCommits implements Commits, Participant {
 
   constructor(private readonly context: Context) {}
 
+  get pending(): boolean {
+    return this.output?.pending ?? false;
+  }
+
   addSink(connection: Connection, topic: string, idPrefix: string | undefined): void {
     this.sink ??= { connection, topic, idPrefix };
     this.sink.idPrefix ??= idPrefix;

@@ -65,6 +65,7 @@ export function fromKafka<V = string, K = string>(options: FromKafkaOptions<V, K
     options,
     accepts: [...KAFKA_OPTIONS, 'topic', 'codec', 'keyCodec', 'from', 'bounded', 'group'],
     settings: { topics, bounded },
+    adapts: ['topics'],
     ownClock: true,
     open(run) {
       const { context, signal, watermarks } = run;
