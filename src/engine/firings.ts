@@ -31,4 +31,7 @@ export class FiringWatch {
   }
 }
 
-const firingOf = (value: unknown): unknown => (value as { firing?: unknown } | null | undefined)?.firing;
+function firingOf(value: unknown): unknown {
+  const row = value as { start?: unknown; firing?: unknown } | null | undefined;
+  return typeof row?.start === 'number' ? row.firing : undefined;
+}

@@ -141,6 +141,9 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     return () => this.timers.delete(stop) && stop();
   }
 
+  /** A value has come on an input that had ended when the checkpoint was taken, and so is in the state already. */
+  protected ignore?(input: Input<I>): void;
+
   protected createInput(index: number, settings: InputSettings<I>): Input<I> {
     return new Input(this, index, settings);
   }
@@ -201,8 +204,10 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   }
 
   private take(input: Input<I>, value: I): void {
-    // An input that had ended when the checkpoint was taken is in the state already.
-    if (input.ended) return;
+    if (input.ended) {
+      this.ignore?.(input);
+      return;
+    }
     this.valuesIn++;
     if (input.time === undefined) {
       this.give(value, Number.NaN, input.index);

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import {
   combineLatest,
   concat,
@@ -5,8 +6,12 @@ import {
   lastValueFrom,
   map,
   merge,
+  mergeMap,
+  of,
   Subject,
+  shareReplay,
   switchMap,
+  takeUntil,
   tap,
   toArray,
   withLatestFrom,
@@ -19,6 +24,7 @@ import {
   mapAsync,
   nexmarkQ4,
   orderByTime,
+  parseJson,
   pipeline,
   temporalJoin,
   withWatermarks,
@@ -69,6 +75,22 @@ describe('checkpoint.discard', () => {
     expect(await run(counting(times, 'v2'), first, { discard: ['v1'] })).toEqual([[10, 1]]);
     times.push(26, 31);
     expect(await run(counting(times, 'v2'), first, { discard: ['v1', 'never there'] })).toEqual([[20, 2]]);
+  });
+
+  it('does not let a file sink under a new id erase what the old one wrote', async () => {
+    const [store, path] = [memoryStore(), testFolder()('out.jsonl')];
+    const write = (options, discard, stop = new AbortController()) => {
+      const build = () =>
+        trickle([1, 2, 3], { id: 'in' }).pipe(
+          tap((value) => value === 2 && stop.abort()),
+          toJsonLines(path, options),
+        );
+      return lastValueFrom(pipeline(build, { checkpoint: { store, discard }, signal: stop.signal }).pipe(toArray()));
+    };
+    await write({ id: 'v1' }, []);
+    await expect(write({ id: 'v2' }, ['v1'])).rejects.toThrow(/"v2".*would replace.*append: true/);
+    await write({ id: 'v2', append: true }, ['v1']);
+    expect(readFileSync(path, 'utf8')).toBe('1\n2\n3\n');
   });
 
   it('refuses an id that is in use, even with an empty store', async () => {
@@ -140,6 +162,17 @@ describe('a step that is added beside an input that had ended', () => {
         merge(concat(history(), ...more).pipe(orderByTime({ id: 'order', time })), events());
     await run(build(), at(0));
     await expect(run(build(live()))).rejects.toThrow(/"live".* is new.*"order"/);
+  });
+
+  it('draws a warning where it is a plain Observable', async () => {
+    const [run, warnings] = [job(), heardWarnings()];
+    const build =
+      (times, ...more) =>
+      () =>
+        tail(times, clock).pipe(temporalJoin(merge(history(), ...more), { left: side, right: side }));
+    await run(build([5, 6]), first);
+    await run(build([5, 6, 7], of(6, 7)), first);
+    expect(warnings.lines).toEqual([expect.stringMatching(/temporalJoin had ended .* ignored/)]);
   });
 
   it('takes part where the input that it joins is still open', async () => {
@@ -215,6 +248,19 @@ describe('a plain operator that pairs values', () => {
 
   it.each([
     ['withLatestFrom', (values$) => values$.pipe(withLatestFrom(settings()))],
+    ['withLatestFrom, behind shareReplay', (values$) => values$.pipe(withLatestFrom(settings().pipe(shareReplay(1))))],
+    [
+      'withLatestFrom, behind a step without state',
+      (values$) =>
+        values$.pipe(
+          withLatestFrom(
+            settings().pipe(
+              map(() => '7'),
+              parseJson(),
+            ),
+          ),
+        ),
+    ],
     ['combineLatest', (values$) => combineLatest([values$, settings()])],
     ['zip', (values$) => zip(values$, settings())],
     ['forkJoin', (values$) => forkJoin([values$, settings()])],
@@ -239,6 +285,24 @@ describe('a plain operator that pairs values', () => {
     const stopAt = ([count]) => count === 1024;
     await run(build, stopAt);
     await expect(run(build)).rejects.toThrow(/"settings".* had ended/);
+  });
+
+  it.each([
+    [
+      'after mergeMap',
+      (values$) =>
+        merge(fromArray([0]), values$).pipe(
+          mergeMap((value) => [value]),
+          takeUntil(new Subject()),
+        ),
+    ],
+    ['with a notifier that has ended', (values$) => values$.pipe(map(time), takeUntil(fromArray([])))],
+    ['with a notifier that goes on', (values$) => merge(fromArray([0]), values$).pipe(map(time), takeUntil(tail([])))],
+  ])('is not confused with takeUntil %s', async (_, guarded) => {
+    const [run, warnings] = [job(), heardWarnings()];
+    const build = () => guarded(trickle([1, 2, 3, 4]));
+    await run(build, at(2));
+    expect([await run(build), warnings.lines]).toEqual([[3, 4], []]);
   });
 
   it('resumes once all its sides have ended', async () => {

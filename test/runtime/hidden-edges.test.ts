@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import {
   catchError,
   concat,
@@ -21,9 +23,10 @@ import {
   timer,
   toArray,
 } from 'rxjs';
-import { fromArray, orderByTime, pipeline, withWatermarks } from 'rxjs-event-time';
+import { createSource, fromArray, orderByTime, pipeline, withWatermarks } from 'rxjs-event-time';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { marbles } from '../support/marbles.js';
+import { memoryStore } from '../support/memory-store.js';
 import { countWindows, heardWarnings, tail, time, trickle, watch } from '../support/probes.js';
 
 const clock = { time, maxDelay: 0 };
@@ -69,16 +72,53 @@ describe('an input that is about to be subscribed again holds the clock', () => 
     });
   });
 
-  it('and says so after ten seconds', () => {
+  it('until its idleAfter has passed, over any number of attempts', () => {
+    marbles(({ cold, expectObservable }) => {
+      const [dead, steady] = [cold('-#'), cold('-ab', { a: 1, b: 15 })];
+      const flaky = () => dead.pipe(withWatermarks({ ...clock, idleAfter: 10 }), retry({ delay: 3, count: 9 }));
+      expectObservable(
+        pipeline(() => merge(flaky(), steady.pipe(ww())).pipe(countWindows())),
+        '30ms !',
+      ).toBe('11ms x', { x: [0, 1] });
+    });
+  });
+
+  it.each([60_000, 1000])('and says so once after ten seconds, with a delay of %i ms', (delay) => {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
     const [input, warnings] = [new Subject(), heardWarnings()];
-    const seen = watch(pipeline(() => input.pipe(ww(), retry({ delay: 60_000 }), countWindows())));
+    const seen = watch(pipeline(() => input.pipe(ww(), retry({ delay }), countWindows())));
     input.error(new Error('down'));
-    vi.advanceTimersByTime(10_000);
+    vi.advanceTimersByTime(30_000);
     seen.stop();
     expect([warnings.codes(), vi.getTimerCount()]).toEqual([['input-down'], 0]);
   });
+});
+
+it.each([
+  ['retry', (attempt$) => attempt$.pipe(retry()), true],
+  ['repeat', (attempt$) => attempt$.pipe(repeat()), false],
+  ['share and retry', (attempt$) => attempt$.pipe(share(), retry({ delay: () => Promise.resolve() })), true],
+])('the attempts of %s are let go', async (_, again, fails) => {
+  setFlagsFromString('--expose-gc');
+  const readers = [];
+  const open = () => {
+    const values = [readers.length];
+    const pull = async () => {
+      if (values.length === 0 && fails) throw new Error('down');
+      return { values: values.splice(0), done: !fails };
+    };
+    const reader = { pull };
+    readers.push(new WeakRef(reader));
+    return readers.length < 1000 ? reader : { pull: () => ({ values: [] }) };
+  };
+  heardWarnings();
+  const seen = watch(pipeline(() => again(createSource({ open, ...clock })).pipe(countWindows())));
+  await expect.poll(() => readers.length, { timeout: 20_000 }).toBe(1000);
+  runInNewContext('gc')();
+  // The statistics keep the last 256 that have ended.
+  expect(readers.filter((reader) => reader.deref()).length).toBeLessThan(300);
+  seen.stop();
 });
 
 describe('the clock is followed for certain, with no warning', () => {
@@ -86,6 +126,10 @@ describe('the clock is followed for certain, with no warning', () => {
 
   it.each([
     ['past the notifier of takeUntil', () => live().pipe(takeUntil(tail([], clock)), countWindows())],
+    [
+      'past each input of a notifier',
+      () => tail([1, 11, 21], clock).pipe(takeUntil(concat(fromArray([]), tail([], clock))), countWindows()),
+    ],
     [
       'past a notifier with steps of its own',
       () => live().pipe(takeUntil(tail([], clock).pipe(countWindows())), countWindows()),
@@ -116,6 +160,21 @@ describe('elsewhere a warning names the step and the cure', () => {
   const marked = (times) => fromArray(times).pipe(ww());
 
   it.each([
+    [
+      'a notifier after mergeMap',
+      /notifier of takeUntil/,
+      () =>
+        trickle([1], clock).pipe(
+          mergeMap((ms) => [ms]),
+          takeUntil(tail([])),
+          countWindows(),
+        ),
+    ],
+    [
+      'a shared notifier',
+      /notifier of takeUntil/,
+      () => trickle([1], clock).pipe(takeUntil(tail([]).pipe(share())), countWindows()),
+    ],
     [
       'a groupBy between two shares',
       /createSource pass share\(\) runs outside/,
@@ -155,6 +214,20 @@ describe('elsewhere a warning names the step and the cure', () => {
 });
 
 describe('a pipeline does not harm', () => {
+  it('a subscriber of a source that it reads too', async () => {
+    const source$ = trickle([1, 2, 3], { id: 'in' });
+    const inside = all(pipeline(() => source$.pipe(map(time)), { checkpoint: { store: memoryStore() } }).pipe(take(1)));
+    expect([await all(source$), await inside]).toEqual([[1, 2, 3], [1]]);
+  });
+
+  it('another subscriber of a shared source, by ending before its checkpoint has loaded', async () => {
+    const shared$ = trickle([1, 2, 3]).pipe(share());
+    const inside = watch(pipeline(() => shared$, { checkpoint: { store: memoryStore() } }));
+    const outside = all(shared$);
+    inside.stop();
+    expect(await outside).toEqual([1, 2, 3]);
+  });
+
   it("a subscriber of a user's Subject, nor is held back by it", async () => {
     const bus = new Subject();
     const dashboard = watch(bus.pipe(perGroup(() => 0, countWindows({ maxDelay: 0 }, 1000))));

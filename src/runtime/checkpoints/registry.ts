@@ -1,12 +1,13 @@
 import { warn } from '../../engine/warning.js';
-import type { GraphNode } from '../graph/types.js';
+import type { GraphNode, GraphPort } from '../graph/types.js';
 import { nodesUpstream } from '../graph/walk.js';
-import { addedError, checkFed, checkHeard, replay, warnIfPaired } from './ended-steps.js';
+import { addedError, checkFed, checkHeard, checkKeepsOutput, replay, warnIfPaired } from './ended-steps.js';
 import { Names, needsIdError } from './names.js';
 import { compare, compareOutlines, givenId, type Identity, type SavedNode } from './saved-node.js';
 
 /** What a registry needs of the run that it belongs to. */
 export interface RegistryOwner {
+  ports(): GraphPort[];
   inOrder(): GraphNode[];
   wire(subscribe: () => void): void;
   /** Runs `action` once all that is being subscribed is there. What it throws fails the run. */
@@ -39,6 +40,8 @@ function checkNoneCutOff(nodes: Iterable<GraphNode>): void {
 
 /** Matches each stateful step of a run with its part of a checkpoint, starts it from there, and saves it. */
 export class Registry {
+  /** Until then no step has started. */
+  restored = false;
   private readonly names = new Names();
   private readonly savedOf = new Map<GraphNode, SavedNode>();
   /** The saved steps that have not come yet. Undefined until a checkpoint, or the lack of one, is known. */
@@ -65,18 +68,21 @@ export class Registry {
   /** Throws unless `nodes` fit the steps that are there. Must come before `restore`. */
   load(nodes: readonly SavedNode[], finished: boolean): void {
     const saved = nodes.filter((node) => !this.isDiscarded(node));
+    const discarded = nodes.filter((node) => this.isDiscarded(node));
     compareOutlines([...this.names.identities.values()], saved);
     this.unclaimed = new Map(saved.map((node) => [node.key, node]));
     for (const [node, identity] of this.names.identities) this.claim(node, identity);
     for (const node of this.added()) {
-      if (finished) throw addedError(node, 'the job had finished');
+      if (finished) throw addedError(node, 'the job had finished', 'To run it again, use an empty store.');
       checkHeard(node, this.savedOf);
+      checkKeepsOutput(node, discarded, this.savedOf);
     }
   }
 
   /** Starts every step, from what `load` was given, if anything. */
   restore(): void {
     this.unclaimed ??= new Map();
+    this.restored = true;
     // Downstream first, so that a step is ready for what comes. Before any refusal nothing is read, and no new step begins.
     const nodes = this.owner.inOrder().reverse();
     const added = new Set(this.savedOf.size > 0 ? this.added() : []);
@@ -110,8 +116,9 @@ export class Registry {
       const saved = this.savedOf.get(node);
       if (saved?.ended) return { ...saved, ...identity };
       const { closed, completed, result, output } = node;
-      if (closed) return { ...identity, ended: true, completed, state: result, watermark: output.watermark };
-      return { ...identity, ended: false, state: node.save() };
+      const spoke = saved?.spoke === true || node.valuesOut > 0;
+      if (closed) return { ...identity, spoke, ended: true, completed, state: result, watermark: output.watermark };
+      return { ...identity, spoke, ended: false, state: node.save() };
     });
     return [...present, ...this.unclaimed!.values()];
   }
@@ -155,7 +162,7 @@ export class Registry {
     if (node.closed) return;
     if (saved?.ended) this.replay(node, saved);
     else {
-      if (saved && this.plan.regular) warnIfPaired(node);
+      if (saved?.spoke && this.plan.regular) warnIfPaired(node);
       node.start(saved?.state);
     }
   }
@@ -168,6 +175,6 @@ export class Registry {
       return;
     }
     const running = this.owner.inOrder().filter((other) => openAs(other)?.ended === false);
-    this.owner.afterwards(replay(node, saved, running));
+    this.owner.afterwards(replay(node, saved, running, this.owner.ports()));
   }
 }

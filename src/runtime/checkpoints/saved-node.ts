@@ -16,6 +16,8 @@ export interface Identity {
 /** One source, operator or sink in a checkpoint. A stored format. */
 export interface SavedNode extends Identity {
   readonly ended: boolean;
+  /** It had emitted something. */
+  readonly spoke?: boolean;
   /** It ended by itself, rather than being unsubscribed. */
   readonly completed?: boolean;
   /** Of one that has ended, its result, if it has one. */

@@ -34,7 +34,7 @@ export function withFrame<T>(frame: Frame | undefined, action: () => T): T {
 
 /** What is known of the values that pass a subscriber. */
 export function junctionAt(hop: object): Junction {
-  const junction = ambient.junctions.get(hop) ?? { links: new Set(), waiting: new Set(), ports: new Map() };
+  const junction = ambient.junctions.get(hop) ?? { links: new Set(), ports: new Map() };
   ambient.junctions.set(hop, junction);
   return junction;
 }

@@ -45,9 +45,10 @@ export const mayReconnect = (hop: Hop): boolean =>
 /** Whether its operator takes values and their end for itself, as `takeUntil` and `zip` do, and `merge` does not. */
 export const listens = (hop: Hop): boolean => handles(hop, '_next') && handles(hop, '_complete') && !hop.onFinalize;
 
-/** Whether `withLatestFrom`, `combineLatest` or `zip` keeps what comes by `hop`, to pair it with another input. */
-export const isPaired = (hop: Hop): boolean =>
+/** Whether it looks like an input of `withLatestFrom`, `combineLatest` or `zip`, as the notifier of `takeUntil` does too. */
+export const mayBePaired = (hop: Hop): boolean =>
   listens(hop) &&
+  !handles(hop, '_error') &&
   inputsOf(hop.destination).some((other) => other !== hop && handles(other, '_next') && !other.onFinalize);
 
 /** Whether it is the input of a `groupBy`, or of a `mergeMap` or the like that has an inner subscription. */

@@ -52,20 +52,21 @@ export function subscribeNode<O>(
     run.connect();
     return;
   }
-  if (!frame!.inner) context.hidden.muteNotifiers(link.route);
+  if (!frame!.inner) context.hidden.muteNotifiers(link.route, link.port);
   if (!shared) context.add(run, wiring);
 }
 
 /** The Observable whose subscriptions are runs of a node without inputs. */
 export function sourceObservable<O>(createRun: (frame: Frame | undefined) => NodeRun<O> & GraphNode): Observable<O> {
-  let madeIn = ambient.frame;
+  const madeIn = ambient.frame;
+  let pipedIn = madeIn;
   const observable: Observable<O> = new Observable<O>((subscriber) => {
     const frame = locate(subscriber, madeIn);
-    subscribeNode({ observable, sources: [], madeIn }, subscriber, frame, () => createRun(frame));
+    subscribeNode({ observable, sources: [], madeIn: pipedIn }, subscriber, frame, () => createRun(frame));
   });
-  // A source that `build` pipes on is the pipeline's own, wherever it was made.
+  // A source that `build` pipes on ends with the pipeline, wherever it was made.
   observable.lift = (operator) => {
-    if (isBuild(ambient.frame)) madeIn = ambient.frame;
+    if (isBuild(ambient.frame)) pipedIn = ambient.frame;
     return Observable.prototype.lift.call(observable, operator) as Observable<never>;
   };
   ambient.observables.add(observable);

@@ -1,8 +1,7 @@
 import type { Subscriber } from 'rxjs';
-import { warn } from '../../engine/warning.js';
-import { startBackgroundTimer } from '../timers.js';
 import { ambient, junctionAt, withFrame } from './ambient.js';
 import { type Hop, mayReconnect, routeFrom } from './hops.js';
+import { startOutage } from './outage.js';
 import type { Context, Frame, GraphLink, GraphNode, GraphPort } from './types.js';
 
 /**
@@ -16,7 +15,6 @@ export class Link<T> implements Frame, GraphLink {
   readonly port: GraphPort | undefined;
   private emitting = false;
   private unsubscribed = false;
-  private stopWaiting: (() => void) | undefined = undefined;
   /** Only a plain operator in a pipeline has any use for the frame, and setting it costs as much as a step. */
   private readonly needsFrame: boolean;
 
@@ -35,7 +33,7 @@ export class Link<T> implements Frame, GraphLink {
       junction.links.add(this);
       for (const [port, takes] of junction.ports) if (takes(this)) port.addLink(this);
     }
-    for (const hop of this.route) for (const link of junctionAt(hop).waiting) link.leave();
+    for (const hop of this.route) junctionAt(hop).waiting?.leave();
   }
 
   next(value: T): void {
@@ -58,10 +56,13 @@ export class Link<T> implements Frame, GraphLink {
   }
 
   leave(): void {
-    this.stopWaiting?.();
-    for (const junction of this.route.map(junctionAt)) {
+    for (const hop of this.route) {
+      const junction = junctionAt(hop);
       junction.links.delete(this);
-      junction.waiting.delete(this);
+      if (junction.waiting === this) {
+        junction.waiting = undefined;
+        hop.remove(this.awaitSuccessor);
+      }
       for (const port of junction.ports.keys()) port.removeLink(this);
     }
   }
@@ -86,21 +87,18 @@ export class Link<T> implements Frame, GraphLink {
 
   /** Where `retry` or the like has yet to subscribe again, the clock stays where this node left it. */
   private readonly awaitSuccessor = (): void => {
-    this.stopWaiting?.();
     const at = this.route.findIndex((hop) => !hop.closed);
     const [last, open] = [this.route[at - 1], this.route[at]!];
-    const links = last && this.port && mayReconnect(last) ? [...junctionAt(open).links] : [];
-    if (!links.includes(this) || links.some(({ route }) => !route[0]!.closed && !route.includes(last!))) {
-      this.leave();
-      return;
+    const junction = last && this.port && mayReconnect(last) ? junctionAt(open) : undefined;
+    const isSuccessor = ({ route }: GraphLink): boolean => !route[0]!.closed && !route.includes(last!);
+    if (junction?.links.has(this) && ![...junction.links].some(isSuccessor)) {
+      if (!junction.outage || this.node.valuesOut > 0) junction.outage = startOutage(this, open, junction);
+      if (!junction.outage.idle && !junction.waiting) {
+        junction.waiting = this;
+        open.add(this.awaitSuccessor);
+        return;
+      }
     }
-    const message = `${this.node.label} ended 10 s ago, and holds the clock until retry or the like subscribes again.`;
-    const cancel = startBackgroundTimer(10_000, () => warn('input-down', `${message} To let go, have it complete.`));
-    junctionAt(open).waiting.add(this);
-    open.add(this.awaitSuccessor);
-    this.stopWaiting = () => {
-      cancel();
-      open.remove(this.awaitSuccessor);
-    };
+    this.leave();
   };
 }

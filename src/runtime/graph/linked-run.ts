@@ -115,6 +115,12 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
     else for (const source of sourcesOf(this.node.inputs)) source.flow!.wake();
   }
 
+  protected override ignore(input: Input<I>): void {
+    if (!input.time || !this.context?.checkpoints) return;
+    const message = `an input of ${this.name} had ended before the restart, so what it sends now is ignored.`;
+    this.context.warnOnce('table-kept', this.name, `${message} To take it in, give the step a new id.`);
+  }
+
   protected override createInput(index: number, settings: InputSettings<I>): Input<I> {
     return new LinkedInput(this, index, settings);
   }

@@ -28,7 +28,7 @@ export abstract class NodeRun<O> {
 
   constructor(
     readonly spec: NodeSpec,
-    readonly frame: Frame | undefined,
+    public frame: Frame | undefined,
   ) {
     const part = partIn(spec.options);
     this.name = part?.job ?? spec.name;
@@ -132,6 +132,8 @@ export abstract class NodeRun<O> {
   private close(): void {
     if (this.closed) return;
     this.closed = true;
+    // It leads to the node before this one, and so on through every retry.
+    this.frame = undefined;
     this.release();
     this.warnings?.end();
     this.context?.onClosed(this as unknown as GraphNode);

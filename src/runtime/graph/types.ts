@@ -37,7 +37,7 @@ export interface GraphNode {
   /** It was subscribed while a value passed, as inside `mergeMap`. */
   readonly inner: boolean;
   readonly context: Context | undefined;
-  /** Where it was subscribed. */
+  /** Where it was subscribed, for as long as it runs. */
   readonly frame: Frame | undefined;
   readonly inputs: readonly GraphPort[];
   readonly links: readonly GraphLink[];
@@ -111,9 +111,11 @@ export interface GraphLink {
 
 /** One subscriber, as the graph sees it. */
 export interface Junction {
-  /** Those whose values pass it, and those among them that have ended and wait for a successor. */
+  /** Those whose values pass it. */
   readonly links: Set<GraphLink>;
-  readonly waiting: Set<GraphLink>;
+  /** One of them that has ended, and holds the clock for its successor. */
+  waiting?: GraphLink;
+  outage?: { readonly idle: boolean; cancel(): void };
   /** The ports that those links feed, each with a test of which it takes. */
   readonly ports: Map<GraphPort, (link: GraphLink) => boolean>;
   first?: GraphLink;
@@ -144,7 +146,7 @@ export interface GraphPort {
   /** Its clock is that of its feeds. */
   readonly follows: boolean;
   /** The junctions that it takes its feeds from, its own inlet first. */
-  readonly hops: readonly object[];
+  readonly hops: object[];
   readonly closed: boolean;
   takeFrom(hop: object, takes?: (link: GraphLink) => boolean): void;
   addLink(link: GraphLink): void;
@@ -235,7 +237,7 @@ export interface Hidden {
   /** A node has been subscribed by something that leads to no inlet, such as the Subject in `share`. */
   addDeadEnd(hop: Hop): void;
   /** The main input of any `takeUntil` on `route` has been subscribed. */
-  muteNotifiers(route: readonly Hop[]): void;
+  muteNotifiers(route: readonly Hop[], port: GraphPort | undefined): void;
   onConnected(port: GraphPort): void;
   onFirstClock(port: GraphPort): void;
   /** A value has reached `port` from a frame other than the last one's. */

@@ -16,6 +16,7 @@ import { portsDownstream, portsUpstream } from '../graph/walk.js';
 
 const SHARE = 'Leave out share(), which a library step does not need, or put withWatermarks after it.';
 const GROUP_BY = "Use the operators' key in place of groupBy, or put withWatermarks after it.";
+const PAIR = 'Use a join, make the notifier a Subject, or put withWatermarks after it.';
 
 const dependsOn = ({ node }: GraphLink, port: GraphPort): boolean => portsUpstream(node.inputs).has(port);
 const linksAt = (hop: object): GraphLink[] => [...junctionAt(hop).links];
@@ -33,6 +34,7 @@ export class HiddenFeeds implements Hidden {
   private readonly deadEnds = new Set<Hop>();
   /** The port that last reached a node through each plain Observable. */
   private readonly reachedBy = new WeakMap<Observable<unknown>, GraphPort>();
+  private readonly notifiers = new WeakSet<Hop>();
   private readonly guesses = new WeakMap<GraphPort, readonly Hop[]>();
 
   constructor(
@@ -42,14 +44,23 @@ export class HiddenFeeds implements Hidden {
 
   addDeadEnd(hop: Hop): void {
     this.deadEnds.add(hop);
-    hop.add(() => this.deadEnds.delete(hop));
+    hop.add(() => {
+      this.deadEnds.delete(hop);
+      for (const { hops } of junctionAt(hop).ports.keys()) hops.splice(hops.indexOf(hop), 1);
+    });
   }
 
   /** An operator that subscribes to something else before its own input only listens to it. */
-  muteNotifiers(route: readonly Hop[]): void {
+  muteNotifiers(route: readonly Hop[], port: GraphPort | undefined): void {
     route.forEach((hop, at) => {
-      const [first, main] = [hop._finalizers?.find((other) => other.destination === hop), route[at - 1]];
-      if (!first || first === main || !listens(first) || (main && listens(main))) return;
+      const [[first], main] = [inputsOf(hop), route[at - 1]];
+      if (!first || !listens(first) || (first === main && !this.notifiers.has(first))) return;
+      // A mergeMap before takeUntil looks just like the second input of zip.
+      const isSure = first === main || !main || !listens(main);
+      const isFed = isSure ? port && port.hops.length > 1 && treeOf(first).some(isShared) : linksAt(first).length > 0;
+      if (isFed && port?.node) this.doubt(port, 'zip, combineLatest or the notifier of takeUntil', PAIR);
+      if (!isSure) return;
+      this.notifiers.add(first);
       for (const link of linksAt(first)) if (!link.node.underWay) link.leave();
     });
   }
@@ -58,7 +69,7 @@ export class HiddenFeeds implements Hidden {
     const chain = pipedFrom(port.input!.settings.source);
     if (isGroup(chain.at(-1)!)) this.followGroup(port, port.node!.frame?.route);
     const shares = sharesUnder(port);
-    if (!port.node!.inner) for (const hop of shares) this.muteNotifiers(routeFrom(hop));
+    if (!port.node!.inner) for (const hop of shares) this.muteNotifiers(routeFrom(hop), port);
     // The first subscriber of a share has reached its dead end, which is then among its hops after its own inlet.
     if (shares.length >= port.hops.length) this.followShare(port, chain, shares.length);
     else if (shares.length > 0) for (const observable of chain) this.reachedBy.set(observable, port);

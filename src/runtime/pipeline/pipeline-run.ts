@@ -99,6 +99,11 @@ export class PipelineRun implements Context {
     return [...ordered];
   }
 
+  /** The ports that are open. */
+  ports(): GraphPort[] {
+    return [this.outlet, ...[...this.nodes].flatMap((node) => node.inputs)];
+  }
+
   /** From now on the sources deliver nothing, and a pause does not wait for one that is still opening. */
   requestStop(): void {
     this.draining = this.stopRequested = true;
@@ -218,17 +223,20 @@ export class PipelineRun implements Context {
 
   /** `shareReplay` or a branch on the side may have kept a source running. A stop flushes nothing, so it starts at the end. */
   private endBranches(): void {
-    const nodes = [...this.outline].filter((node) => this.own.has(node) || node.links.some((link) => !link.port));
-    const open = this.inOrder().filter(
-      (node) => nodes.includes(node) && (node.flow ? node.fed.size : sourcesOf(node.inputs).length) > 0,
-    );
+    const isOwn = (node: GraphNode): boolean => this.own.has(node) || node.links.some((link) => !link.port);
+    const isFed = (node: GraphNode): boolean => (node.flow ? node.fed.size : sourcesOf(node.inputs).length) > 0;
+    const nodes = this.inOrder().filter((node) => !node.inner && !node.closed);
+    const open = nodes.filter((node) => isOwn(node) && isFed(node));
     if (this.stopping) for (const node of open.reverse()) node.complete();
     else for (const node of open) node.error(new Error(`${node.label}: its pipeline has ended`));
+    // What other subscribers share goes on for them, even if it was still waiting for a checkpoint to load.
+    if (this.registry?.restored === false)
+      for (const node of nodes.reverse()) if (!node.closed && !isOwn(node)) node.start();
   }
 
   private forget(node: GraphNode): void {
     this.outline.delete(node);
-    for (const port of node.fed) port.everFedBy.delete(node);
+    for (const port of this.ports()) port.everFedBy.delete(node);
   }
 }
 
