@@ -144,6 +144,12 @@ export class PageDecoder {
           return bytes.subarray(reader.offset - length, reader.offset);
         });
     }
+    if (encoding === 'DELTA_BINARY_PACKED' && this.column.element.converted_type === 'UINT_32') {
+      // DuckDB starts such a page with a value of 33 bits, of which hyparquet's decoder for 32 would lose the highest.
+      const wide = new BigInt64Array(count);
+      this.decoders.deltaBinaryUnpack(reader, count, wide);
+      return slicesOf(Int32Array.from(wide, (value) => Number(BigInt.asIntN(32, value))));
+    }
     if (encoding === 'RLE') throw new Error('only booleans come in runs');
     const header = {
       num_values: count,

@@ -40,6 +40,14 @@ describe('fromParquet', () => {
     );
   });
 
+  it('reads unsigned integers of 2^31 and more that are stored as differences', async () => {
+    const cells = '(4294967295 - n)::UINTEGER AS high, (n * 2654435761 % 4294967296)::UINTEGER AS mixed';
+    const path = await written(`SELECT ${cells} FROM range(3000) t(n)`, ', PARQUET_VERSION V2');
+    expect(await collect(fromParquet(path))).toEqual(
+      numbered(0, 3000).map(({ n }) => ({ high: 2 ** 32 - 1 - n, mixed: (n * 2654435761) % 2 ** 32 })),
+    );
+  });
+
   it('gives each type of cell its value, and rounds no integer', async () => {
     const cases = [
       ['9007199254740991::BIGINT', 9007199254740991],
