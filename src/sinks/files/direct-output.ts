@@ -24,7 +24,10 @@ export class DirectOutput implements Output {
   /** A pipe stays open, since its reader takes a close for the end. */
   private stream: { readonly path: string; readonly file: Stream; length: number } | undefined = undefined;
 
-  constructor(private readonly operator: string) {}
+  constructor(
+    private readonly operator: string,
+    private readonly isEnding: () => boolean,
+  ) {}
 
   lengthOf(path: string): Promise<number> {
     return writing(this.operator, path, async () => {
@@ -35,7 +38,12 @@ export class DirectOutput implements Output {
 
   append(path: string, bytes: Uint8Array): Promise<void> {
     return writing(this.operator, path, async () => {
-      if (!this.stream && (await isStream(path))) this.stream = { path, file: await openStream(path), length: 0 };
+      if (!this.stream && (await isStream(path))) {
+        const file = await openStream(path, this.isEnding);
+        if (!file && bytes.length === 0) return;
+        if (!file) throw new Error('the run was stopped before any program had opened the pipe to read it');
+        this.stream = { path, file, length: 0 };
+      }
       if (this.stream?.path === path) {
         this.stream.length += bytes.length;
         return this.stream.file.write(bytes);

@@ -6,7 +6,7 @@ import { checkBoolean } from '../../engine/options.js';
 import { defineSink, type SinkResult, type SinkWriter } from '../../runtime/define-sink.js';
 import type { SinkPath } from './destination.js';
 import { checkOldContent } from './old-content.js';
-import { openOutput } from './open-output.js';
+import { endingOf, type OutputRun, openOutput } from './open-output.js';
 import { type FileSettings, fileSettings, type LineSinkOptions } from './options.js';
 import { type Output, type OutputState, writing } from './output.js';
 
@@ -63,7 +63,7 @@ class LineWriter<T, F> implements SinkWriter<T, Line, SavedLines<F>> {
   constructor(
     private readonly settings: FileSettings<T>,
     private readonly format: LineFormat<T, F>,
-    private readonly run: { append: boolean; checkpointed: boolean; state: SavedLines<F> | undefined },
+    private readonly run: Omit<OutputRun, 'operator' | 'fixed'> & { state: SavedLines<F> | undefined },
   ) {
     this.inspected = new Set(run.state?.hasWritten ? run.state.lengths.keys() : []);
   }
@@ -160,7 +160,12 @@ export function lineSink<T, F = undefined>(spec: LineSinkSpec<T, F>): OperatorFu
     options,
     accepts: [...(spec.accepts ?? []), 'dir', 'gzip', 'append'],
     settings: { ...spec.settings, gzip: options.gzip ?? null, append },
-    create: ({ state, checkpointed }) =>
-      new LineWriter(settings, spec.createFormat(state?.format), { append, checkpointed, state }),
+    create: ({ state, checkpointed, ...run }) =>
+      new LineWriter(settings, spec.createFormat(state?.format), {
+        append,
+        checkpointed,
+        state,
+        isEnding: endingOf(run),
+      }),
   });
 }

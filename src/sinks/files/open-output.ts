@@ -1,3 +1,4 @@
+import type { Context } from '../../runtime/graph/types.js';
 import { DirectOutput } from './direct-output.js';
 import { type Output, type OutputState, writing } from './output.js';
 import { StagedOutput } from './staged-output.js';
@@ -10,16 +11,24 @@ export interface OutputRun {
   readonly append: boolean;
   readonly checkpointed: boolean;
   readonly state: OutputState | undefined;
+  /** Whether to give up waiting for a pipe's reader. */
+  isEnding(): boolean;
+}
+
+/** Whether a run without checkpoints, which drains for no other reason, is being stopped or has ended. */
+export function endingOf(run: { context: Context | undefined; signal: AbortSignal }): () => boolean {
+  return () => run.signal.aborted || run.context?.draining === true;
 }
 
 /** Chooses how a run writes, takes up where its checkpoint left off, and fails at once on a file it cannot write. */
-export async function openOutput({ operator, fixed, append, checkpointed, state }: OutputRun): Promise<Output> {
+export async function openOutput(run: OutputRun): Promise<Output> {
+  const { operator, fixed, append, checkpointed, state, isEnding } = run;
   const toStream = fixed !== undefined && (await writing(operator, fixed, () => isStream(fixed)));
   if (toStream && checkpointed) {
     throw new Error(`${operator}: with checkpoints the output must be a regular file, and ${fixed} is not`);
   }
   if (toStream || (append && !checkpointed)) {
-    const direct = new DirectOutput(operator);
+    const direct = new DirectOutput(operator, isEnding);
     if (fixed !== undefined) await direct.append(fixed, new Uint8Array());
     return direct;
   }

@@ -39,6 +39,7 @@ export class ParquetSinkWriter<T> implements SinkWriter<T, ParquetRow, undefined
     private readonly settings: FileSettings<T>,
     private readonly columns: ParquetColumns,
     private readonly rowGroupSize: number,
+    private readonly isEnding: () => boolean,
   ) {}
 
   encode(value: T): ParquetRow {
@@ -48,8 +49,8 @@ export class ParquetSinkWriter<T> implements SinkWriter<T, ParquetRow, undefined
   async open(): Promise<void> {
     const { operator, destination } = this.settings;
     this.library = await import('hyparquet-writer');
-    const { fixed } = destination;
-    this.output = await openOutput({ operator, fixed, append: false, checkpointed: false, state: undefined });
+    const run = { append: false, checkpointed: false, state: undefined, isEnding: this.isEnding };
+    this.output = await openOutput({ ...run, operator, fixed: destination.fixed });
   }
 
   async write(rows: ParquetRow[]): Promise<void> {

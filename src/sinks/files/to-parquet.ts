@@ -2,6 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import { checkChoice, checkInteger, optionError } from '../../engine/options.js';
 import { defineSink, type SinkResult } from '../../runtime/define-sink.js';
 import type { SinkPath } from './destination.js';
+import { endingOf } from './open-output.js';
 import { type FileSinkOptions, fileSettings } from './options.js';
 import { PARQUET_TYPES, ParquetColumns, type ParquetType } from './parquet-columns.js';
 import { type ParquetRow, ParquetSinkWriter } from './parquet-writer.js';
@@ -63,14 +64,14 @@ export function toParquet<T extends object>(
     name: 'toParquet',
     options,
     accepts: ['columns', 'rowGroupSize', 'dir', 'gzip'],
-    create: ({ checkpointed }) => {
+    create: ({ checkpointed, ...run }) => {
       if (checkpointed) {
         throw new Error(
           'toParquet: a Parquet file cannot be resumed, so it cannot be written in a pipeline with checkpoints. ' +
             'Write with toJsonLines or toCsv, which are exactly-once, and convert that afterwards.',
         );
       }
-      return new ParquetSinkWriter(settings, new ParquetColumns(options.columns), rowGroupSize);
+      return new ParquetSinkWriter(settings, new ParquetColumns(options.columns), rowGroupSize, endingOf(run));
     },
   });
 }

@@ -10,9 +10,10 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { gunzipSync } from 'node:zlib';
-import { lastValueFrom, of, Subject } from 'rxjs';
+import { concat, lastValueFrom, NEVER, of, Subject } from 'rxjs';
 import { pipeline } from 'rxjs-event-time';
 import { toCsv, toFile, toJsonLines, toParquet } from 'rxjs-event-time/node';
 import { describe, expect, it, vi } from 'vitest';
@@ -108,6 +109,18 @@ describe('toFile', () => {
     execFileSync('mkfifo', [at('pipe')]);
     const [text] = await Promise.all([readFile(at('pipe'), 'utf8'), write([{ a: 1 }, { a: 2 }], toCsv(at('pipe')))]);
     expect([text, statSync(at('pipe')).isFIFO()]).toEqual(['a\n1\n2\n', true]);
+  });
+
+  onLinux('waits for the reader of a pipe, but not beyond a stop, which fails if it loses lines', async () => {
+    const at = testFolder();
+    execFileSync('mkfifo', [at('pipe')]);
+    const late = sleep(60).then(() => readFile(at('pipe'), 'utf8'));
+    expect((await Promise.all([late, write(['a'], toFile(at('pipe')))]))[0]).toBe('a\n');
+
+    const stopped = (...lines: string[]) =>
+      collect(pipeline(() => concat(lines, NEVER).pipe(toFile(at('pipe'))), { signal: AbortSignal.timeout(60) }));
+    expect(await stopped()).toEqual([]);
+    await expect(stopped('a')).rejects.toThrow('before any program had opened the pipe');
   });
 
   it('fails before any value comes if the file cannot be written', async () => {
