@@ -8,5 +8,8 @@ const SHORTEST_VIEW = 13;
  * file. Every reader passes its text through here before it hands it on. Joining and then cutting forces the copy.
  */
 export function detach(text: string): string {
-  return text.length < SHORTEST_VIEW ? text : `${text} `.slice(0, -1);
+  if (text.length < SHORTEST_VIEW) return text;
+  // Trimming is the quicker cut, but also takes the text's own last spaces.
+  const copy = `${text} `.trimEnd();
+  return copy.length === text.length ? copy : `${text} `.slice(0, -1);
 }

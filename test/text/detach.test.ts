@@ -45,8 +45,14 @@ const someOf = (source: Observable<unknown>) =>
     toArray(),
   );
 
+it('keeps the spaces at the end of a long line', async () => {
+  const texts = [`${PADDING} \t`, ' '.repeat(20)];
+  expect(await lastValueFrom(fromFile(file(texts.join('\n'))).pipe(toArray()))).toEqual(texts);
+});
+
 it.each<[string, () => Observable<unknown[]>]>([
   ['fromFile', () => someOf(fromFile(file(json())))],
+  ['lines that end in a space', () => someOf(fromFile(file(lines((id) => `${id}${PADDING} `))))],
   ['fromJsonLines', () => someOf(fromJsonLines(file(json())))],
   ['fromCsv', () => someOf(fromCsv(file(csv())))],
   ['fromCsv with quotes', () => someOf(fromCsv(file(csv('"')), { columns: { id: 'string' } }))],
