@@ -61,7 +61,7 @@ function findClient(text: string): readonly [host: string, logname: string] {
   // A dash among the words of a name is more likely the identity, after fields of some other kind.
   const isSure = user.length < 2 || !user.includes('-') || (logname === '-' && ADDRESS.test(host!));
   if (logname === undefined || !isSure) throw otherShape();
-  return [host!.split(',')[0]!, logname];
+  return [host!.split(',')[0]!.replaceAll('"', ''), logname];
 }
 
 function decodeTime(text: string): number {

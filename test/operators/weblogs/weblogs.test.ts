@@ -67,6 +67,11 @@ describe('parseAccessLog', () => {
     expect(await read(value)).toMatchObject({ values: [], rejects: [{ reason, value, operator: 'parseAccessLog' }] });
   });
 
+  it('takes the first of a quoted list of addresses for the host', () => {
+    const line = LINE.replace('10.0.0.7', '"10.0.0.7, 10.0.0.8"');
+    expect(watch(of(line).pipe(parseAccessLog())).values).toEqual([LOG]);
+  });
+
   it('counts the lines of a source that tells none', async () => {
     const { rejects } = await readAll((options) => of(LINE, '', 'x').pipe(parseAccessLog(options)));
     expect(rejects).toMatchObject([{ value: 'x', line: 3 }]);
