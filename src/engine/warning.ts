@@ -4,7 +4,7 @@ export type WarningCode =
   | 'rejected'
   | 'rejected-total'
   | 'ambiguous-zone'
-  | 'doubtful-header'
+  | 'doubtful-layout'
   | 'doubtful-time'
   | 'failed-on-record'
   | 'mixed-keys'

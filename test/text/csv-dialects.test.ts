@@ -107,7 +107,7 @@ it('reads random tables in random dialects as they were, or says what it has not
       const format = formatOf(table, dialect);
       const { values, error } = watch(of(text).pipe(parseCsv({ ...format, onReject: (one) => rejects.push(one) })));
       total++;
-      if (warn.mock.calls.length > 0) return void expect(warn.mock.calls.pop()![0]).toContain('set header');
+      if (warn.mock.calls.length > 0) return void expect(warn.mock.calls.pop()![0]).toMatch(/set (header|decimal)/);
       if (error) return void expect(error.message).toMatch(/header|delimiter/);
 
       const expected = table.rows.filter((_, at) => !rejects.some(({ line }) => line === lines[at]));

@@ -20,6 +20,16 @@ function rows(text: string, format?: CsvFormat) {
   return values;
 }
 
+/** The rows, with no reject, and the warnings that came with them. */
+function guess(text: string, format?: CsvFormat) {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  try {
+    return { rows: rows(text, format), warning: warn.mock.calls[0]?.[0] };
+  } finally {
+    warn.mockRestore();
+  }
+}
+
 describe('the delimiter', () => {
   const VISITS = '7,Kim,Fox (BSD; arm)\n8,Roe, Jo,Elk (Mac; x86)\n9,Max,Owl (Win; x64)\n';
 
@@ -62,16 +72,58 @@ describe('the delimiter', () => {
     expect(read(text)).toMatchObject({ values: [], lines: [2, 3], message: expect.stringContaining('set delimiter') });
     expect(rows(text, { delimiter: ';' })).toEqual([{ price: 915.07 }, { price: 35.2 }]);
   });
+
+  it.each<CsvFormat>([{}, { columns: { column1: 'number' } }])(
+    'is in doubt where every line may be one number and there is no header, with %j',
+    (format) => {
+      const text = '915,07\n35,2\n';
+      expect(guess(text, format).warning).toContain("may be one number; set decimal to ','");
+      expect(guess(text, { ...format, decimal: ',' })).toEqual({ rows: [{ column1: 915.07 }, { column1: 35.2 }] });
+      expect(guess(text, { ...format, delimiter: ',' })).toMatchObject({
+        rows: [{ column1: 915 }, {}],
+        warning: undefined,
+      });
+    },
+  );
+
+  it('is the comma between whole numbers, under a title too if there is said to be no header', () => {
+    const points = [
+      { column1: 1, column2: 2 },
+      { column1: 3, column2: 4 },
+    ];
+    expect(guess('1,2\n3,4\n')).toEqual({ rows: points });
+    expect(read('Points\n1,2\n3,4\n', { header: false })).toMatchObject({ values: points, lines: [1] });
+    expect(read('Points\n1,2\n3,4\n', { delimiter: ',' })).toMatchObject({ values: points, lines: [1] });
+  });
 });
 
 describe('a header', () => {
   it.each([
-    ['page,200,301,500\n/a,7,0,1\n/b,2,2,0\n', ['200', '301', '500', 'page']],
     ['town,2023,2024\nUlm,7,8\n', ['2023', '2024', 'town']],
-    ['shop,1,2,3,4\nx,9,0,4,4\n', ['1', '2', '3', '4', 'shop']],
+    [',0,1\na,5,2\na,4,9\n', ['0', '1', 'column1']],
+    [',0\n0,5\n1,7\n', ['0', 'column1']],
+    [',0.2,7\n0,5.5,2\n1,4,9\n', ['7', 'column1', '0.2']],
     [',0,1\n0,5,2\n1,4,9\n', ['0', '1', 'column1']],
   ])('may have the numbers of a pivot table: %j', (text, names) => {
-    expect(Object.keys(rows(text)[0]!)).toEqual(names);
+    const { rows, warning } = guess(text);
+    expect([Object.keys(rows[0]!), warning]).toEqual([names, undefined]);
+  });
+
+  it.each([
+    'page,200,301,500\n/a,7,0,1\n/b,2,2,0\n',
+    'rent,400,500\nfood,120,130\nbus,35,40\n',
+    'shop,1,2,3,4\nx,9,0,4,4\ny,1,1,1,1\n',
+    'page,0.25,0.5\na,1.5,1.75\nb,3.25,3.5\n',
+    ',10,20\na,1.5,1.75\nb,3.25,3.5\n',
+  ])('may have numbers that a record could have too, but never without a warning: %j', (text) => {
+    expect(guess(text)).toMatchObject({ rows: { length: 2 }, warning: expect.stringContaining('set header') });
+    expect(guess(text, { header: false })).toMatchObject({ rows: { length: 3 }, warning: undefined });
+  });
+
+  it('is no title for having an empty line below it, and then a row with a word among numbers', () => {
+    const text = 'who,n\n\nKim,unknown\nMax,1\nJo,2\n';
+    expect(guess(text)).toMatchObject({ rows: [{ who: 'Kim' }, {}, {}], warning: expect.stringContaining('title') });
+    expect(guess(text, { header: true })).toMatchObject({ rows: { length: 3 }, warning: undefined });
   });
 
   it.each([
@@ -79,6 +131,8 @@ describe('a header', () => {
     'a,2020\nb,2021\nc,2019\n',
     '1,2,3,4\n9,3,5,1\n',
     'a,2041,true\nb,7,false\n',
+    '/a,200,304\n/b,12,1500\n/c,13,1700\n',
+    ',5\n1,7\n2,9\n',
     'x,07\ny,22\n',
     'x,5\n',
     '4,5\n4,5\n',
@@ -95,7 +149,7 @@ describe('a header', () => {
     expect(warn).not.toHaveBeenCalled();
     const guessed = text.pipe(parseCsv());
     expect([watch(guessed).values, watch(guessed).values]).toEqual(Array(2).fill([{ 0: 5, 1: 3, 2: 9 }]));
-    expect(warn.mock.calls).toEqual([[expect.stringMatching(/parseCsv: line 1 .*set header \[doubtful-header]/)]]);
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/parseCsv: line 1 .*set header.* \[doubtful-layout]/)]]);
   });
 
   it('may leave the columns of an index unnamed', () => {
@@ -134,10 +188,20 @@ describe('a line above the header', () => {
     expect(rows(`${title}day,n\nMon,1\n`)).toEqual([{ day: 'Mon', n: 1 }]);
   });
 
+  it.each(['2024\n', 'Sales\n2024-03-04\n\n', 'Made,2024-03-04\n', 'Made,2024-03-04\n\n'])(
+    'is a title though it has a date: %j',
+    (title) => {
+      for (const format of [{}, { columns: { day: 'string', n: 'integer', m: 'integer' } } as const]) {
+        expect(rows(`${title}day,n,m\nMon,1,2\nTue,3,4\n`, format)).toHaveLength(2);
+      }
+    },
+  );
+
   it('is a reject where it is as wide as the table, unless the columns show that it is no record', () => {
     const text = 'Sales, by day\n\nday,n\nMon,1\n';
     expect(read(text)).toMatchObject({ values: [{ day: 'Mon', n: 1 }], lines: [1] });
     expect(rows(text, { columns: { day: 'string', n: 'integer' } })).toEqual([{ day: 'Mon', n: 1 }]);
+    expect(read('From,May,to,June\n\nday,n\nMon,1\n')).toMatchObject({ values: [{ day: 'Mon', n: 1 }], lines: [1] });
     expect(read('Sales\n\nn\n1\n2\n')).toMatchObject({ values: [{ n: 1 }, { n: 2 }], lines: [1] });
   });
 
@@ -155,6 +219,8 @@ describe('a line above the header', () => {
     (format) => {
       const table = 'who,n,m\nJo,1,2\nAl,3,4\nBo,5,6\n';
       expect(read(`who,n\nKim,7\nMax,8\n${table}`, format).lines).toEqual([2, 3]);
+      expect(read(`n\n7\n8\n${table}`, format).lines).toEqual([2, 3]);
+      expect(read(`Kim,7\n${table}`, format).lines).toEqual([1]);
       expect(read(`7,Kim\n\n${table}`, format).lines).toEqual([1]);
       expect(rows(`Account,123\n\n${table}`, format)).toHaveLength(3);
     },
@@ -171,6 +237,10 @@ describe('the type and decimal mark of a column', () => {
       { sizes: '4,5', kg: 1.75 },
       { sizes: '6,7', kg: 2.25 },
     ]);
+  });
+
+  it('are those of a quoted decimal comma, where the points of another column are not in numbers', () => {
+    expect(rows('day,price\n04.03,"1,50"\n05.03,"12,99"\n')[0]).toEqual({ day: '04.03', price: 1.5 });
   });
 
   it('do not come from a row of totals, or one that is rejected', () => {

@@ -9,7 +9,7 @@ import { RowReader } from './row-reader.js';
 import type { CsvSettings } from './settings.js';
 import { DeadEnds, type Fault, splitRow } from './split-row.js';
 
-const STRAY = 'the line is above the header, but may be no title; if it is none, set header, delimiter or columns';
+const STRAY = 'the line is above the header, and is not read; unless it is a title, set header, delimiter or columns';
 const LIKE_HEADER = "the row has the header's names, so another file may be joined on here";
 
 export interface CsvState extends ParserState {

@@ -1,4 +1,5 @@
 import { LineEnds } from '../line-ends.js';
+import { decimalMarkOf } from '../parse-number.js';
 import { FormatError } from '../parser.js';
 import { inferLayout } from './infer-layout.js';
 import type { Layout } from './layout.js';
@@ -13,6 +14,12 @@ const SEP_LINE = /^\ufeff?"?sep=([^"\r\n])"?(?:\r\n?|\n)/i;
 const JSON_START = /^\s*(?:\[\s*)?\{\s*"[^"\r\n]*"\s*:/;
 const MARKUP_START = /^\s*<(?:!doctype html|html|\?xml)/i;
 
+/** A first line such as `1,5` is one number where `decimal` is the comma, unless `columns` asks for more. */
+function delimitersOf(firstLine: string, { decimal, columns }: CsvSettings): readonly string[] {
+  const isNumber = decimal === ',' && (columns?.length ?? 1) === 1 && decimalMarkOf(firstLine) !== undefined;
+  return isNumber ? DELIMITERS.filter((delimiter) => delimiter !== ',') : DELIMITERS;
+}
+
 /**
  * Works out the layout from the text at the top of a file, whose first line is `line`. Gives `'wait'` if it needs more
  * text, and otherwise, if there is no row to go by, the length of the text that it looked at.
@@ -23,6 +30,7 @@ export function findLayout(top: string, line: number, atEnd: boolean, settings: 
 
   // The sample ends at a line that the text alone decides, however much of the text has come.
   const ends = new LineEnds(top);
+  const firstEnd = ends.from(0);
   let length = 0;
   let lines = 0;
   for (; length < top.length && length < SAMPLE_CHARACTERS && lines < SAMPLE_LINES; lines++) {
@@ -34,7 +42,7 @@ export function findLayout(top: string, line: number, atEnd: boolean, settings: 
     text: top.slice(sepLine?.[0].length ?? 0, length),
     line: sepLine === null ? line : line + 1,
     complete: atEnd || lines === SAMPLE_LINES || length >= SAMPLE_CHARACTERS,
-    delimiters: delimiter === undefined ? DELIMITERS : [delimiter],
+    delimiters: delimiter === undefined ? delimitersOf(top.slice(0, firstEnd), settings) : [delimiter],
   };
   const layout = settings.columns ? matchLayout(sample, settings.columns, settings) : inferLayout(sample, settings);
   return layout ?? (sample.complete ? length : 'wait');

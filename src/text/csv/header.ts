@@ -5,6 +5,7 @@ import { type SampleRow, startsWithQuote } from './sample.js';
 export const NUMBER = /^-?[\d.,]*\d$/;
 const YEAR = /^(?:19|20)\d\d$/;
 const STATUS_CODE = /^(?:10[01]|20[0-7]|30[0-8]|4[0-3]\d|444|451|499|50[0-4])$/;
+const QUANTILE = /^0\.(?:0[15]|[159]|[279]5|99+)$/;
 
 function countFilled(cells: readonly string[]): number {
   return cells.filter((cell) => cell !== '').length;
@@ -18,7 +19,8 @@ export function fillsTable({ cells }: SampleRow, columns: number): boolean {
 
 /**
  * The lines above the last row, which is the header, that must not go unseen as a title. Besides those that the caller
- * doubts, they are those with values as a narrower table has them. A label and one value, set apart, is a title.
+ * doubts, they are those with values as the rows of a narrower table have them. A title may have dates, if no
+ * other line has its width. A label and one value, set apart, is a title too.
  */
 export function straysAbove(
   rows: readonly SampleRow[],
@@ -26,10 +28,14 @@ export function straysAbove(
 ): number[] {
   const touching = rows.findLastIndex(({ isSetApart }) => isSetApart);
   const isValue = (cell: string): boolean => NUMBER.test(cell) || looksLikeTime(cell);
-  const isStray = (row: SampleRow, at: number): boolean =>
-    isInDoubt(row, at >= touching) ||
-    isValue(row.cells[0]!) ||
-    row.cells.filter(isValue).length > (at >= touching ? 0 : 1);
+  const isStray = (row: SampleRow, at: number): boolean => {
+    if (isInDoubt(row, at >= touching)) return true;
+    const { cells } = row;
+    const alike = rows.filter((other) => other.cells.length === cells.length).length;
+    if (isValue(cells[0]!)) return cells.length > 1 || alike > 2;
+    const values = cells.filter((cell) => (alike > 1 ? isValue(cell) : NUMBER.test(cell)));
+    return values.length > (at >= touching ? 0 : 1);
+  };
   return rows
     .slice(0, -1)
     .filter(isStray)
@@ -51,27 +57,39 @@ export function lacksFirstName(header: SampleRow, rows: readonly SampleRow[]): b
 }
 
 /**
- * Whether the numbers of a row are such as name the columns of a pivot table, and the rows below have others: years,
- * rising status codes, or a count.
+ * Whether the numbers of a row name the columns of a pivot table. They do over pandas' own index, and so do years after a
+ * label. Rising status codes, quantiles or a count, which a record may have by chance, are `'doubtful'`.
  */
-export function hasNumberNames(cells: readonly string[], below: readonly SampleRow[]): boolean {
+export function judgeNumbers(cells: readonly string[], below: readonly SampleRow[]): 'header' | 'doubtful' | undefined {
   const places = cells.flatMap((cell, at) => (NUMBER.test(cell) ? [at] : []));
   const isRare = (test: (row: readonly string[]) => boolean): boolean =>
     below.filter((row) => test(row.cells)).length * 2 < (below.length || 1);
-  const rises = (row: readonly string[], most: number): boolean =>
+  const rises = (row: readonly string[], most = Infinity): boolean =>
     places
       .slice(1)
       .every((place, at) => +row[place]! > +row[places[at]!]! && +row[place]! - +row[places[at]!]! <= most);
   const areAll = (kind: RegExp, row = cells): boolean => places.every((place) => kind.test(row[place] ?? ''));
 
-  if (places.length === 0) return false;
-  if (areAll(YEAR)) return isRare((row) => areAll(YEAR, row));
-  if (areAll(STATUS_CODE) && places.length > 1 && rises(cells, Infinity)) {
-    return places.every((place) => isRare((row) => STATUS_CODE.test(row[place] ?? '')));
+  if (places.length === 0) return undefined;
+  // pandas leaves the name of its index empty. Unless told otherwise, it counts both rows and columns from 0.
+  const labels = new Set(below.map((row) => row.cells[0]));
+  const hasIndex = cells[0] === '' && !labels.has('') && labels.size > 0 && labels.size === below.length;
+  const isCount = areAll(/^\d+$/) && rises(cells, 1);
+  const isFromZero = isCount && cells[places[0]!] === '0';
+  if (isFromZero && cells[0] === '' && (hasIndex || places.length > 1)) return 'header';
+  if (hasIndex && below.every((row, at) => row.cells[0] === `${at}`)) return 'header';
+  if (areAll(YEAR)) {
+    if (!isRare((row) => areAll(YEAR, row))) return undefined;
+    return cells[0] === '' || (places.length > 1 && places.length < cells.length) ? 'header' : 'doubtful';
   }
-  // pandas counts unnamed columns from 0, after an empty name for its index. Any other count follows a label.
-  const least = cells[places[0]!] === '0' ? (cells[0] === '' ? 1 : 3) : places[0]! > 0 ? 4 : Infinity;
-  return places.length >= least && areAll(/^\d+$/) && rises(cells, 1) && isRare((row) => rises(row, 1));
+  // A path is a page's own, and no label.
+  if (places.length < 2 || !rises(cells) || cells[0]!.startsWith('/')) return undefined;
+  const isOfKind = (kind: RegExp): boolean =>
+    areAll(kind) && places.every((place) => isRare((row) => kind.test(row[place] ?? '')));
+  const isLongCount = isCount && places.length >= (isFromZero ? 3 : places[0]! > 0 ? 4 : Infinity);
+  const mayBeNames =
+    hasIndex || [STATUS_CODE, QUANTILE].some(isOfKind) || (isLongCount && isRare((row) => rises(row, 1)));
+  return mayBeNames ? 'doubtful' : undefined;
 }
 
 /** Whether the cells are the header's names, in any order. */

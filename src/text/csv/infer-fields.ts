@@ -16,7 +16,9 @@ export function inferFields(
   const records = regular.filter(({ cells }, at) => at === 0 || !hasTotalsLabel(cells));
   const columns = names.map((_, index) => records.map(({ cells }) => cells[index]!));
   // Where commas part the cells and numbers have points, "1,2" is a list.
-  const hasPoints = delimiter === ',' && columns.some((cells) => cells.some((cell) => /^-?\d+\.\d+$/.test(cell)));
+  const isOfPoints = (cells: readonly string[]): boolean =>
+    cells.some((cell) => /^-?\d+\.\d+$/.test(cell)) && inferType(cells, '.', settings) === 'number';
+  const hasPoints = delimiter === ',' && columns.some(isOfPoints);
   const marks = columns.map(
     (cells) => settings.decimal ?? (hasPoints && isListLike(cells) ? undefined : decimalShownBy(cells, settings)),
   );

@@ -1,8 +1,7 @@
-import { show } from '../../engine/options.js';
-import { warn } from '../../engine/warning.js';
 import { decimalMarkOf } from '../parse-number.js';
+import { warnOfDoubt } from './doubt.js';
 import { likeliest, mayBeText, type Table, tableOf } from './find-table.js';
-import { fillsTable, hasNumberNames, lacksFirstName, NUMBER, repeatsHeader, straysAbove } from './header.js';
+import { fillsTable, judgeNumbers, lacksFirstName, NUMBER, repeatsHeader, straysAbove } from './header.js';
 import { inferFields } from './infer-fields.js';
 import { inferType, isMissing } from './infer-type.js';
 import { extentOf, type Field, type Layout } from './layout.js';
@@ -10,8 +9,8 @@ import { type Sample, type SampleRow, SampleRows } from './sample.js';
 import type { CsvSettings } from './settings.js';
 
 /**
- * What a row is, by the rows below it. Over columns of nothing but text, a header is only `'presumed'`. One of numbers
- * that a record may have by chance is `'doubtful'`.
+ * What a row is, by the rows below it. Over columns of nothing but text, a header is only `'presumed'`. One that may
+ * as well be a record or a title is `'doubtful'`.
  */
 type Verdict = 'header' | 'presumed' | 'doubtful' | 'data';
 
@@ -32,7 +31,10 @@ export function inferLayout(sample: Sample, settings: CsvSettings): Layout | und
   const top = findTop(table, settings);
   const first = rows[top.index]!;
   const hasHeader = settings.header ?? top.verdict !== 'data';
-  if (settings.header === undefined && top.verdict === 'doubtful') warnOfHeader(first, settings);
+  if (settings.header === undefined && top.verdict === 'doubtful') warnOfDoubt('header', first, settings);
+  // Two columns of whole numbers are far commoner than one of decimals, but the second seldom has a zero in front.
+  const mayBeDecimals = rows.every(isDecimal) && rows.some(({ text }) => /,0\d/.test(text));
+  if (mayBeDecimals && width === 2 && sample.delimiters.length > 1) warnOfDoubt('decimals', first, settings);
   const below = rows.slice(top.index + 1).filter(({ cells }) => !hasHeader || !repeatsHeader(cells, top.names));
 
   // A last column with no name and no values is only a delimiter at the end of each line.
@@ -54,16 +56,6 @@ export function inferLayout(sample: Sample, settings: CsvSettings): Layout | und
   };
 }
 
-const warned = new WeakSet<CsvSettings>();
-
-/** Once for each step, however many files it reads. */
-function warnOfHeader({ cells, line }: SampleRow, settings: CsvSettings): void {
-  if (warned.has(settings)) return;
-  warned.add(settings);
-  const row = `line ${line} (${show(cells.join(' '))})`;
-  warn('doubtful-header', `${settings.operator}: ${row} is taken as a header, but may be a record; set header`);
-}
-
 function findTable(sample: Sample, settings: CsvSettings): Table {
   const tables = sample.delimiters.map((delimiter) =>
     tableOf(delimiter, new SampleRows(sample, delimiter, settings.maxLineLength).all()),
@@ -71,23 +63,27 @@ function findTable(sample: Sample, settings: CsvSettings): Table {
   if (tables.length === 1) return tables[0]!;
   const best = likeliest(tables);
   if (best !== undefined && !isOneColumn(best, settings)) return best;
-  return { ...tables.find(({ delimiter }) => delimiter === ',')!, width: 1 };
+  return { ...(tables.find(({ delimiter }) => delimiter === ',') ?? tables[0]!), width: 1 };
+}
+
+function isDecimal({ cells, text }: SampleRow): boolean {
+  return cells.length === 1 || decimalMarkOf(text) !== undefined;
 }
 
 /** Whether a first line of one cell is the name of the only column, whose values merely hold the delimiter. */
 function isOneColumn(table: Table, settings: CsvSettings): boolean {
   const { delimiter, rows } = table;
   if (rows[0]!.cells.length > 1 || rows[1]?.isSetApart !== false) return false;
-  const isDecimal = (row: SampleRow): boolean => row.cells.length === 1 || decimalMarkOf(row.text) !== undefined;
-  if (delimiter === ',' && rows.every(isDecimal)) return true;
+  const isTitle = settings.header === false && !NUMBER.test(rows[0]!.text);
+  if (delimiter === ',' && !isTitle && rows.every(isDecimal)) return true;
   const { index, verdict } = findTop(table, settings);
   if (index === 0 || verdict === 'header' || (verdict === 'data' && delimiter === ',')) return false;
   return mayBeText(rows.slice(index), table);
 }
 
 /**
- * The first row that fills the table, unless it is a title, which an empty line sets apart from a sure header. If it is
- * no sure header itself, the narrower row just above it may be one.
+ * The first row that fills the table, unless it is a title: a phrase that an empty line sets apart from a sure header.
+ * If it is no sure header itself, the narrower row just above it may be one.
  */
 function findTop({ delimiter, rows, width }: Table, settings: CsvSettings): Top {
   const topAt = (index: number, names = rows[index]!.cells): Top => ({
@@ -114,7 +110,11 @@ function findTop({ delimiter, rows, width }: Table, settings: CsvSettings): Top 
   const mayBeTitle = rows[first.index + 1]?.isSetApart && rows[first.index + 2]?.isSetApart === false;
   if (settings.header || first.verdict === 'data' || !mayBeTitle) return first;
   const second = topFrom(first.index + 1);
-  return second.verdict === 'header' && !second.names.some((name) => NUMBER.test(name)) ? second : first;
+  if (second.verdict !== 'header' || second.names.some((name) => NUMBER.test(name))) return first;
+  // The second may as well be a record with a word, such as "unknown", where the others have numbers.
+  const isPhrase = ({ index }: Top): boolean => /[,;] /.test(rows[index]!.text);
+  const isTitle = width === 1 || first.names.length !== width || (isPhrase(first) && !isPhrase(second));
+  return isTitle ? second : { ...first, verdict: 'doubtful' };
 }
 
 /** A row is data if its cells have the types of their columns, or if some do and its text comes again below. */
@@ -140,8 +140,7 @@ function judge(
     inferred === 'string' && below.some((row) => row.cells[index] === cells[index]);
   if (fields.some(comesAgain)) return 'data';
   if (fitting.length < typed.length) return 'header';
-  if (!fitting.every(isNumber) || !hasNumberNames(cells, below)) return 'data';
-  return cells[0] === '' || (fitting.length > 1 && fitting.length < cells.length) ? 'header' : 'doubtful';
+  return (fitting.every(isNumber) && judgeNumbers(cells, below)) || 'data';
 }
 
 function uniqueNames(header: readonly string[], count: number): string[] {

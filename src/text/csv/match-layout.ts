@@ -3,6 +3,7 @@ import { type DecimalMark, decimalMarkOf } from '../parse-number.js';
 import { looksLikeTime } from '../parse-time.js';
 import { FormatError } from '../parser.js';
 import { cellReader } from './cell-reader.js';
+import { warnOfDoubt } from './doubt.js';
 import { likeliest, mayBeText, tableOf } from './find-table.js';
 import { fillsTable, hasTotalsLabel, lacksFirstName, straysAbove } from './header.js';
 import { extentOf, type Layout } from './layout.js';
@@ -30,7 +31,12 @@ export function matchLayout(sample: Sample, columns: readonly Column[], settings
   const seen: Candidate[] = [];
   const withoutHeader = (found: Candidate): Layout | undefined => {
     const confirmed = confirmDelimiter(found, tables, columns, settings);
-    return confirmed && layoutOf(confirmed, false, sample, columns, settings);
+    const layout = confirmed && layoutOf(confirmed, false, sample, columns, settings);
+    const wantsNumber = columns.length === 1 && columns[0]!.type === 'number' && settings.decimal === undefined;
+    if (wantsNumber && layout?.width === 2 && tables.length > 1 && decimalMarkOf(confirmed!.row.text)) {
+      warnOfDoubt('decimals', confirmed!.row, settings);
+    }
+    return layout;
   };
 
   // Where every column is text, a title would pass for data, so the whole sample is searched for a header first.
@@ -77,10 +83,13 @@ function simplify(name: string): string {
 
 /** For each column, the place of the cell that has its name, or -1. */
 export function findNames(cells: readonly string[], columns: readonly Column[]): number[] {
-  const simple = cells.map(simplify);
+  const placesOf = (names: readonly string[]): Map<string, number> =>
+    new Map(names.map((name, place) => [name, place] as const).reverse());
+  const exact = placesOf(cells);
+  const simple = placesOf(cells.map(simplify));
   return columns.map(({ names }) => {
-    const places = names.flatMap((name) => [cells.indexOf(name), simple.indexOf(simplify(name))]);
-    return places.find((place) => place >= 0) ?? -1;
+    const places = names.flatMap((name) => [exact.get(name), simple.get(simplify(name))]);
+    return places.find((place) => place !== undefined) ?? -1;
   });
 }
 

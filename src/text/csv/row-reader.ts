@@ -52,7 +52,7 @@ export class RowReader<T> {
     if (cells.length >= least && extentOf(cells) <= most) return undefined;
     const expected = header === null ? 'are expected' : 'are in the header';
     const count = cells.length < least ? Math.max(least, extentOf(header ?? [])) : most;
-    const hint = count === 1 ? '; if the file has one column, set delimiter to a character that it lacks' : '';
+    const hint = count === 1 ? '; set delimiter, to a character that the file lacks if it has one column' : '';
     return `the row has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}, but ${count} ${expected}${hint}`;
   }
 
