@@ -56,7 +56,7 @@ class Schemas {
 }
 
 async function route(schemas: Schemas, request: IncomingMessage): Promise<Answer> {
-  const [, first, second = '', third, fourth] = request.url!.split('/').map(decodeURIComponent);
+  const [, first, second = '', third, fourth] = request.url!.split('?')[0]!.split('/').map(decodeURIComponent);
   if (first === 'schemas' && second === 'ids') return schemas.byId(Number(third));
   if (first === 'subjects' && request.method === 'POST') {
     const schema = await json(request);

@@ -42,6 +42,7 @@ export type WarningCode =
   | 'few-replicas'
   | 'partial-result'
   // Codecs
+  | 'doubtful-message'
   | 'registry-outage';
 
 /** The one way in which the library warns. The message names the step and the cure. */

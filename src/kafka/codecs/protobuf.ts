@@ -1,6 +1,7 @@
 import { checkFunction, checkObject } from '../../engine/options.js';
 import type { Codec } from './codec.js';
 import { narrow } from './integers.js';
+import { checkWritten, isBranch, writable } from './protobuf-values.js';
 
 /** A pair of functions for one protobuf message, as code generators write them. */
 export interface ProtobufFunctions<T> {
@@ -16,9 +17,6 @@ export interface ProtobufType {
   verify(message: never): string | null;
 }
 
-const isBranch = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !ArrayBuffer.isView(value);
-
 function narrowInPlace(data: Record<string, unknown>): unknown {
   for (const key of Object.keys(data)) {
     const item = data[key];
@@ -28,34 +26,26 @@ function narrowInPlace(data: Record<string, unknown>): unknown {
   return data;
 }
 
-/** protobufjs writes a bigint as 0, so each becomes the two halves that it takes for a 64-bit integer. */
-function withLongs(value: unknown): unknown {
-  if (typeof value === 'bigint') {
-    if (value < -(2n ** 63n) || value >= 2n ** 64n) throw new RangeError(`${value} does not fit in 64 bits`);
-    return { low: Number(BigInt.asIntN(32, value)), high: Number(BigInt.asIntN(32, value >> 32n)) };
-  }
-  if (Array.isArray(value)) return value.map(withLongs);
-  if (!isBranch(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withLongs(item)]));
-}
-
 function plainData<T>(type: ProtobufType): ProtobufFunctions<T> {
   const options = { longs: BigInt, defaults: true } as never;
   return {
     decode: (bytes) =>
       narrowInPlace(type.toObject(type.decode(bytes) as never, options) as Record<string, unknown>) as T,
     encode(value) {
-      const message = withLongs(value) as never;
+      const message = writable(value) as never;
       const fault = type.verify(message);
       if (fault) throw new TypeError(fault);
-      return type.encode(message);
+      const bytes = type.encode(message).finish();
+      const written = type.decode(bytes);
+      checkWritten(value, written, type.toObject(written as never, { longs: BigInt } as never));
+      return bytes;
     },
   };
 }
 
 /**
  * Bare protobuf. A protobufjs type gives plain objects, with enums as numbers and a 64-bit integer as a number or,
- * beyond 2^53, a bigint. Any other `{ decode, encode }` gives what its `decode` does.
+ * beyond 2^53, a bigint. It refuses a value that it would not write whole. Any other `{ decode, encode }` gives what its `decode` does.
  *
  * @example
  * ```ts

@@ -1,37 +1,46 @@
 import { checkBoolean, checkInteger, checkKnown, optionError } from '../../engine/options.js';
 import { jsonText } from '../../text/json-text.js';
 import type { Codec } from './codec.js';
-import { type ProtobufFunctions, type ProtobufType, protobufCodec } from './protobuf.js';
+import type { ProtobufFunctions, ProtobufType } from './protobuf.js';
 import { RegistryClient, type SchemaReference, type SchemaType } from './registry/client.js';
-import { avroFormat, jsonFormat, protobufFormat } from './registry/formats.js';
+import { avroFormat, jsonFormat } from './registry/formats.js';
 import { framedCodec, type Registration } from './registry/framed-codec.js';
 import { connectionOf, type SchemaRegistryOptions } from './registry/options.js';
+import { protobufFormat } from './registry/protobuf-format.js';
 
 export interface SchemaOptions {
   /** The schema or its text. Without it, values are written with the latest version of their subject. */
   readonly schema?: string | object;
   /** The registered schemas that `schema` uses. */
   readonly references?: readonly SchemaReference[];
-  /** The subject to write under: `TOPIC-key` or `TOPIC-value` by default. */
+  /** The subject to write under, in whose context ids are read: `TOPIC-key` or `TOPIC-value` by default. */
   readonly subject?: string;
   /** False writes with `schema` only if it is registered already. True by default. */
   readonly register?: boolean;
 }
 
+export interface AvroSchemaOptions extends SchemaOptions {
+  /** Reads and writes decimals as exact text, and dates and timestamps as epoch ms. False by default. */
+  readonly logicalTypes?: boolean;
+}
+
 export interface ProtobufSchemaOptions extends SchemaOptions {
   /** The text of the .proto file. */
   readonly schema?: string;
-  /** Where the written message is in that file: `[1, 0]` is the first one nested in the second. `[0]` by default. */
+  /**
+   * Where the message is in that file, if it cannot be found by the type's name: `[1, 0]` is the first one nested in the
+   * second.
+   */
   readonly messageIndexes?: readonly number[];
 }
 
 /** Makes codecs for values that carry the id of their schema. `T` is not checked. */
 export interface SchemaRegistry {
   /** Avro. With `schema`, records of every compatible version are read in its shape. */
-  avro<T = Record<string, unknown>>(options?: SchemaOptions): Codec<T>;
+  avro<T = Record<string, unknown>>(options?: AvroSchemaOptions): Codec<T>;
   /** JSON, as `jsonCodec` reads and writes it. Values are not validated against the JSON Schema. */
   json<T = unknown>(options?: SchemaOptions): Codec<T>;
-  /** Protobuf, as `protobufCodec` reads and writes it. Every record is read as `type`. */
+  /** Protobuf, as `protobufCodec` reads and writes it. A record of another message than `type` is a reject. */
   protobuf<T = Record<string, unknown>>(type: ProtobufType, options?: ProtobufSchemaOptions): Codec<T>;
   protobuf<T>(type: ProtobufFunctions<T>, options?: ProtobufSchemaOptions): Codec<T>;
 }
@@ -63,7 +72,8 @@ function registrationOf(schemaType: SchemaType, options: SchemaOptions, ...more:
   }
   if (schema === undefined && references.length > 0) throw optionError(NAME, 'schema', 'given with references', schema);
   return {
-    schema: schema === undefined ? undefined : { schemaType, schema: schemaText(schemaType, schema), references },
+    schema:
+      schema === undefined ? undefined : { schemaType, schema: schemaText(schemaType, schema), references, subject },
     subject,
     register: checkBoolean(NAME, 'register', register),
   };
@@ -85,26 +95,23 @@ function registrationOf(schemaType: SchemaType, options: SchemaOptions, ...more:
  * });
  * ```
  */
-export function schemaRegistry(options: string | SchemaRegistryOptions): SchemaRegistry {
+export function schemaRegistry(options: string | readonly string[] | SchemaRegistryOptions): SchemaRegistry {
   const client = new RegistryClient(connectionOf(options));
   return {
-    avro<T>(own: SchemaOptions = {}) {
-      const registration = registrationOf('AVRO', own);
-      return framedCodec(client, avroFormat<T>(client, registration.schema), registration);
+    avro<T>(own: AvroSchemaOptions = {}) {
+      const registration = registrationOf('AVRO', own, 'logicalTypes');
+      const logicalTypes = checkBoolean(NAME, 'logicalTypes', own.logicalTypes ?? false);
+      return framedCodec(client, avroFormat<T>(client, registration.schema, logicalTypes), registration);
     },
     json: <T>(own: SchemaOptions = {}) => framedCodec(client, jsonFormat<T>(), registrationOf('JSON', own)),
     protobuf<T>(type: ProtobufType | ProtobufFunctions<T>, own: ProtobufSchemaOptions = {}) {
       const registration = registrationOf('PROTOBUF', own, 'messageIndexes');
-      const { messageIndexes = [0] } = own;
-      if (!Array.isArray(messageIndexes) || messageIndexes.length === 0) {
+      const { messageIndexes } = own;
+      if (messageIndexes !== undefined && (!Array.isArray(messageIndexes) || messageIndexes.length === 0)) {
         throw optionError(NAME, 'messageIndexes', 'a list of one or more indexes', messageIndexes);
       }
-      for (const index of messageIndexes) checkInteger(NAME, 'each of messageIndexes', index, 0);
-      return framedCodec(
-        client,
-        protobufFormat(protobufCodec(type as ProtobufFunctions<T>), messageIndexes),
-        registration,
-      );
+      for (const index of messageIndexes ?? []) checkInteger(NAME, 'each of messageIndexes', index, 0);
+      return framedCodec(client, protobufFormat(type, messageIndexes), registration);
     },
   };
 }

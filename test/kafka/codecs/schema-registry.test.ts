@@ -33,7 +33,7 @@ describe('schemaRegistry', () => {
     await write(codec, 1, contextOf('views', 'key'));
     expect(mock.requests).toEqual([
       'POST /subjects/views-value/versions',
-      'GET /schemas/ids/1',
+      'GET /schemas/ids/1?subject=views-value',
       'POST /subjects/views-key/versions',
     ]);
   });
@@ -64,6 +64,7 @@ describe('schemaRegistry', () => {
     [{ schema: { type: 'recrod' } }, 'schema must be an Avro schema: unknown type: "recrod"'],
     [{ shcema: 'int' }, 'shcema is not an option'],
     [{ schema: 'int', references: [{ name: 'a' }] }, 'references must be a list of { name, subject, version }'],
+    [{ logicalTypes: 1 }, 'logicalTypes must be true or false'],
     [{ register: 'no' }, 'register must be true or false'],
   ])('refuses the options %j at once', (options, message) => {
     expect(() => avro(options)).toThrow(message);
@@ -88,7 +89,7 @@ describe('a record that cannot be read', () => {
   it('has its unknown id asked about again later, but not for each record', async () => {
     const codec = avro();
     for (const _ of [1, 2]) await expect(read(codec, hex('00 00000001 02'))).rejects.toThrow('not known');
-    expect(mock.requests).toHaveLength(1);
+    expect(mock.requests).toEqual(['GET /schemas/ids/1?subject=views-value', 'GET /schemas/ids/1']);
     await write(avro({ schema: 'int' }), 1);
     vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 6000);
     expect(await read(codec, hex('00 00000001 02'))).toBe(1);
@@ -170,6 +171,8 @@ describe('authentication', () => {
   it.each([
     [{ url: 'me:w0rd@localhost' }, 'url'],
     [{ url: 'http://localhost/?key=w0rd' }, 'url'],
+    [{ url: [] }, 'url'],
+    [{ url: ['http://localhost', 'me:w0rd@localhost'] }, 'url'],
     [{ auth: 'me:w0rd' }, 'auth'],
     [{ auth: { token: 'w0rd\r\nx: y' } }, 'auth.token'],
     [{ auth: { username: 'me:w0rd', password: '' } }, 'auth.username'],

@@ -1,3 +1,5 @@
+import { Lane } from '../../../src/sources/kafka/lane.js';
+
 export const contextOf = (topic = 'views', part = 'value', signal = new AbortController().signal) => ({
   topic,
   part,
@@ -23,3 +25,21 @@ export const record = (name, fields) => ({
   name,
   fields: Object.entries(fields).map(([field, type]) => ({ name: field, ...(type.field ?? { type }) })),
 });
+
+/** Reads the records of one partition as `fromKafka` does, without a broker. */
+export async function readRecords(options, records) {
+  const lane = new Lane(
+    { topic: 'views', partition: 0, offset: 0, limit: records.length, highest: -Infinity },
+    { watermarks: { maxDelayMs: 0, maxFutureMs: Infinity }, signal: new AbortController().signal, ...options },
+  );
+  for (const [offset, each] of records.entries()) {
+    lane.log.onRecord({ topic: 'views', partition: 0, offset, timestamp: 0, size: 0, ...each });
+  }
+  const messages = [];
+  const rejects = [];
+  while (!lane.finished) {
+    await lane.load(rejects);
+    if (lane.head) messages.push(lane.take());
+  }
+  return { messages, rejects, highest: lane.highest };
+}

@@ -1,5 +1,5 @@
 import { show } from '../../../engine/options.js';
-import { type AvroType, builtins, type ErrorHook, type Readable, type Tap } from './internals.js';
+import { type AvroType, builtins, type ErrorHook, type Tap } from './internals.js';
 
 type Union = AvroType & { readonly types: readonly AvroType[] };
 
@@ -8,16 +8,6 @@ const AbstractUnion = Object.getPrototypeOf(builtins.UnwrappedUnionType.prototyp
   schema: unknown,
   options: unknown,
 ) => Union;
-
-/** The result of `attempt` for the first branch where it does not throw. */
-function firstThatWorks<T>(types: readonly AvroType[], attempt: (type: AvroType) => T): { value: T } | undefined {
-  for (const type of types) {
-    try {
-      return { value: attempt(type) };
-    } catch {}
-  }
-  return undefined;
-}
 
 /** A union whose value is always that of its branch, with no wrapper, whatever the other branches are. */
 export class UnionType extends AbstractUnion {
@@ -56,17 +46,13 @@ export class UnionType extends AbstractUnion {
   }
 
   /** Copies a field's default, which may be of any branch. */
-  override _copy(value: unknown, options?: { readonly wrap?: number }): unknown {
+  override _copy(value: unknown, options?: object): unknown {
     if (options === undefined) return this.types[this.branchOf(value)]!._copy(value);
-    const copy = firstThatWorks(this.types, (type) => type._copy(value, options));
-    if (copy === undefined) throw new TypeError(`${show(value)} fits no branch of its union`);
-    return copy.value;
-  }
-
-  /** The writer's own type goes before one that it can be promoted to, or a long might be read as a double. */
-  override _update(resolver: Partial<Readable>, writer: AvroType, options: unknown): void {
-    const sameFirst = [...this.types.filter((type) => type.typeName === writer.typeName), ...this.types];
-    const branch = firstThatWorks(sameFirst, (type) => type.createResolver(writer, options))?.value;
-    if (branch) resolver._read = (tap) => branch._read(tap);
+    for (const type of this.types) {
+      try {
+        return type._copy(value, options);
+      } catch {}
+    }
+    throw new TypeError(`${show(value)} fits no branch of its union`);
   }
 }

@@ -1,4 +1,5 @@
 import { optionError } from '../../../engine/options.js';
+import type { SchemaId } from './frame.js';
 import type { Connection } from './options.js';
 import { RegistryError, request } from './request.js';
 
@@ -16,9 +17,18 @@ export interface Schema {
   readonly schemaType: SchemaType;
   readonly schema: string;
   readonly references: readonly SchemaReference[];
+  /** One that it is registered under. Its references are in the same context, unless they name another. */
+  readonly subject?: string;
 }
 
-const SCHEMA_NOT_FOUND = 40403;
+/** The registry's codes for an unknown subject, version and schema. */
+const NOT_FOUND = [40401, 40402, 40403];
+
+export const isNotFound = (error: unknown): boolean =>
+  error instanceof RegistryError && NOT_FOUND.includes(error.errorCode ?? 0);
+
+/** The start of a subject such as `:.eu:orders-value`, or nothing in the default context. */
+const contextOf = (subject = ''): string => /^:\.[^:]+:/.exec(subject)?.[0] ?? '';
 
 function segment(subject: unknown): string {
   // A URL reads these as steps in its path, however they are escaped.
@@ -32,23 +42,29 @@ function segment(subject: unknown): string {
 export class RegistryClient {
   constructor(private readonly connection: Connection) {}
 
-  /** Undefined if the registry says that it has no such schema. */
-  async byId(id: number, signal: AbortSignal): Promise<Schema | undefined> {
+  /**
+   * Undefined if the registry says that it has no such schema. Each context numbers its schemas by itself, and the
+   * registry picks the context by `subject`.
+   */
+  async byId(id: SchemaId, subject: string, signal: AbortSignal): Promise<Schema | undefined> {
+    const get = (path: string): Promise<object> => request(this.connection, path, signal);
+    const byNumber = (): Promise<object> =>
+      get(`/schemas/ids/${id}?subject=${segment(subject)}`).catch((error) => {
+        // The subject is then only a guess, and a registry may refuse it for a schema that is under another.
+        if ((isNotFound(error) || error.status === 403) && !contextOf(subject)) return get(`/schemas/ids/${id}`);
+        throw error;
+      });
     try {
-      return this.schemaIn(await request(this.connection, `/schemas/ids/${id}`, signal));
+      return this.schemaIn(await (typeof id === 'number' ? byNumber() : get(`/schemas/guids/${id}`)), subject);
     } catch (error) {
-      if (error instanceof RegistryError && error.errorCode === SCHEMA_NOT_FOUND) return undefined;
+      if (isNotFound(error)) return undefined;
       throw error;
     }
   }
 
-  async version(subject: string, version: number | 'latest', signal: AbortSignal): Promise<Schema & { id: number }> {
-    const answer = await request(
-      this.connection,
-      `/subjects/${segment(subject)}/versions/${segment(`${version}`)}`,
-      signal,
-    );
-    return { ...this.schemaIn(answer), id: this.idIn(answer) };
+  async latest(subject: string, signal: AbortSignal): Promise<Schema & { id: number }> {
+    const answer = await request(this.connection, `/subjects/${segment(subject)}/versions/latest`, signal);
+    return { ...this.schemaIn(answer, subject), id: this.idIn(answer) };
   }
 
   /** The id of a schema under a subject. Unless `register` is set, it must be there already. */
@@ -64,25 +80,33 @@ export class RegistryClient {
   }
 
   /** The text of each schema that is referred to, directly or not: once, and after those that it refers to. */
-  async referenced(references: readonly SchemaReference[], signal: AbortSignal): Promise<string[]> {
+  async referenced(schema: Schema, signal: AbortSignal): Promise<string[]> {
     const names = new Set<string>();
     const texts = new Set<string>();
-    const visit = async (each: readonly SchemaReference[]): Promise<void> => {
-      for (const { name, subject, version } of each) {
+    const visit = async (user: Schema): Promise<void> => {
+      for (const { name, subject: given, version } of user.references) {
         if (names.has(name)) continue;
         names.add(name);
-        const found = await this.version(subject, version, signal);
-        await visit(found.references);
+        const subject = contextOf(given) ? given : contextOf(user.subject) + given.replace(/^:\.:/, '');
+        // Records outlive the soft deletion of their schemas.
+        const path = `/subjects/${segment(subject)}/versions/${segment(`${version}`)}?deleted=true`;
+        const found = this.schemaIn(await request(this.connection, path, signal), subject);
+        await visit(found);
         texts.add(found.schema);
       }
     };
-    await visit(references);
+    await visit(schema);
     return [...texts];
   }
 
-  private schemaIn({ schema, schemaType, references }: Partial<Schema>): Schema {
+  private schemaIn({ schema, schemaType, references, subject }: Partial<Schema>, asked: string): Schema {
     if (typeof schema !== 'string') throw this.oddAnswer('schema');
-    return { schema, schemaType: schemaType ?? 'AVRO', references: references ?? [] };
+    return {
+      schema,
+      schemaType: schemaType ?? 'AVRO',
+      references: references ?? [],
+      subject: contextOf(subject) ? subject : asked,
+    };
   }
 
   private idIn({ id }: { id?: unknown }): number {
@@ -91,6 +115,8 @@ export class RegistryClient {
   }
 
   private oddAnswer(field: string): RegistryError {
-    return new RegistryError(`schemaRegistry: the answer of ${this.connection.base} has no ${field}; check url`);
+    return new RegistryError(
+      `schemaRegistry: the answer of ${this.connection.servers[0]!.base} has no ${field}; check url`,
+    );
   }
 }

@@ -1,7 +1,7 @@
 import { RecordError } from '../../../engine/reject.js';
 import type { Codec, CodecContext } from '../codec.js';
 import type { RegistryClient, Schema, SchemaType } from './client.js';
-import { frame, HEADER_BYTES, schemaIdOf } from './frame.js';
+import { afterId, frame, namedSchema, type SchemaId, unframed } from './frame.js';
 
 type Decode<T> = (payload: Uint8Array, context: CodecContext) => T;
 type Encode<T> = (value: T, context: CodecContext) => Uint8Array;
@@ -26,16 +26,31 @@ const UNKNOWN_FOR_MS = 5000;
 /** Damaged records can name any id. */
 const MAX_UNKNOWN_IDS = 1000;
 
-/** Reads and writes values in a registry's frame. It asks the registry once for each schema id and each subject. */
-export function framedCodec<T>(client: RegistryClient, format: Format<T>, registration: Registration): Codec<T> {
-  const decoders = new Map<number, Decode<T>>();
-  const unknownUntil = new Map<number, number>();
-  const encoders = { key: new Map<string, Encode<T>>(), value: new Map<string, Encode<T>>() };
-  // Streams that share this codec do not share a wait, since each can be stopped by itself.
-  const waits = new WeakMap<AbortSignal, Map<number | string, Promise<void>>>();
+/** What is known of the keys or the values of one topic. An id may mean another schema in another topic's context. */
+interface Subject<T> {
+  readonly name: string;
+  readonly decoders: Map<SchemaId, Decode<T>>;
+  readonly unknownUntil: Map<SchemaId, number>;
+  encode?: Encode<T>;
+}
 
-  function once(key: number | string, signal: AbortSignal, load: () => Promise<void>): Promise<void> {
-    const pending = waits.get(signal) ?? new Map<number | string, Promise<void>>();
+/** Reads and writes values in a registry's frame. For each topic, it asks the registry once about each schema. */
+export function framedCodec<T>(client: RegistryClient, format: Format<T>, registration: Registration): Codec<T> {
+  const subjects = { key: new Map<string, Subject<T>>(), value: new Map<string, Subject<T>>() };
+  // Streams that share this codec do not share a wait, since each can be stopped by itself.
+  const waits = new WeakMap<AbortSignal, Map<string, Promise<void>>>();
+
+  function subjectOf({ topic, part }: CodecContext): Subject<T> {
+    let subject = subjects[part].get(topic);
+    if (subject === undefined) {
+      subject = { name: registration.subject ?? `${topic}-${part}`, decoders: new Map(), unknownUntil: new Map() };
+      subjects[part].set(topic, subject);
+    }
+    return subject;
+  }
+
+  function once(key: string, signal: AbortSignal, load: () => Promise<void>): Promise<void> {
+    const pending = waits.get(signal) ?? new Map<string, Promise<void>>();
     waits.set(signal, pending);
     if (!pending.has(key))
       pending.set(
@@ -48,8 +63,12 @@ export function framedCodec<T>(client: RegistryClient, format: Format<T>, regist
   const wrongType = (found: Schema): string | undefined =>
     found.schemaType === format.schemaType ? undefined : `it is ${found.schemaType}, not ${format.schemaType}`;
 
-  async function loadDecoder(id: number, signal: AbortSignal): Promise<void> {
-    const writer = await client.byId(id, signal);
+  async function loadDecoder(
+    { name, decoders, unknownUntil }: Subject<T>,
+    id: SchemaId,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const writer = await client.byId(id, name, signal);
     if (writer === undefined) {
       if (unknownUntil.size >= MAX_UNKNOWN_IDS) unknownUntil.clear();
       unknownUntil.set(id, Date.now() + UNKNOWN_FOR_MS);
@@ -61,40 +80,51 @@ export function framedCodec<T>(client: RegistryClient, format: Format<T>, regist
     } catch (error) {
       if (!(error instanceof RecordError)) throw error;
       decoders.set(id, () => {
-        throw new RecordError(error.reason, `schema ${id} cannot be read: ${error.message}`);
+        throw error;
       });
     }
   }
 
-  async function loadEncoder({ topic, part, signal }: CodecContext): Promise<void> {
-    const { schema, subject = `${topic}-${part}`, register } = registration;
+  async function loadEncoder(subject: Subject<T>, signal: AbortSignal): Promise<void> {
+    const { name } = subject;
+    const { schema, register } = registration;
     const found = schema
-      ? { ...schema, id: await client.idOf(subject, schema, register, signal) }
-      : await client.version(subject, 'latest', signal);
-    if (wrongType(found)) throw new Error(`schemaRegistry: cannot write with subject ${subject}: ${wrongType(found)}`);
+      ? { ...schema, id: await client.idOf(name, schema, register, signal) }
+      : await client.latest(name, signal);
+    if (wrongType(found)) throw new Error(`schemaRegistry: cannot write with subject ${name}: ${wrongType(found)}`);
     const encode = await format.encoder(found, signal);
-    encoders[part].set(topic, (value, context) => frame(found.id, encode(value, context)));
+    subject.encode = (value, context) => frame(found.id, encode(value, context));
   }
 
   return {
-    prepareDecode(bytes, { signal }) {
-      const id = schemaIdOf(bytes);
-      if (id < 0 || decoders.has(id) || Date.now() < (unknownUntil.get(id) ?? 0)) return undefined;
-      return once(id, signal, () => loadDecoder(id, signal));
+    prepareDecode(bytes, context) {
+      const id = namedSchema(bytes, context);
+      const subject = subjectOf(context);
+      if (id === -1 || subject.decoders.has(id) || Date.now() < (subject.unknownUntil.get(id) ?? 0)) return undefined;
+      const { topic, part, signal } = context;
+      return once(`${topic} ${part} ${id}`, signal, () => loadDecoder(subject, id, signal));
     },
     decode(bytes, context) {
-      const id = schemaIdOf(bytes);
-      const decode = decoders.get(id);
-      if (decode) return decode(bytes.subarray(HEADER_BYTES), context);
-      const cause = id < 0 ? 'does not start with byte 0 and a schema id' : `has schema id ${id}, which is not known`;
-      throw new RecordError('corrupt', `the ${context.part} ${cause}`);
+      const id = namedSchema(bytes, context);
+      const decode = subjectOf(context).decoders.get(id);
+      if (decode === undefined) {
+        const cause = id === -1 ? unframed(context) : `has schema id ${id}, which is not known`;
+        throw new RecordError('corrupt', `the ${context.part} ${cause}`);
+      }
+      try {
+        return decode(afterId(bytes, context), context);
+      } catch (error) {
+        if (!(error instanceof RecordError)) throw error;
+        throw new RecordError(error.reason, `schema ${id} cannot be read: ${error.message}`);
+      }
     },
     prepareEncode(context) {
-      if (encoders[context.part].has(context.topic)) return undefined;
-      return once(`${context.topic}-${context.part}`, context.signal, () => loadEncoder(context));
+      const subject = subjectOf(context);
+      if (subject.encode) return undefined;
+      return once(`${context.topic} ${context.part}`, context.signal, () => loadEncoder(subject, context.signal));
     },
     encode(value, context) {
-      const encode = encoders[context.part].get(context.topic);
+      const { encode } = subjectOf(context);
       if (!encode) throw new Error('schemaRegistry: prepareEncode must finish before encode is called');
       return encode(value, context);
     },

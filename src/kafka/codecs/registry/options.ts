@@ -1,9 +1,15 @@
 import { checkFunction, checkKnown } from '../../../engine/options.js';
 
 export interface SchemaRegistryOptions {
-  /** Such as `https://registry.example.com`. A user name and password in it are used as `auth`. */
-  readonly url: string;
-  /** Basic or bearer authentication. A token function is called for each request, so that it can renew the token. */
+  /**
+   * Such as `https://registry.example.com`, or several servers of one registry. A user name and password in a URL are
+   * used as `auth`.
+   */
+  readonly url: string | readonly string[];
+  /**
+   * Basic or bearer authentication. A token function is called for each request, so that it can renew the token. While
+   * it throws, records wait.
+   */
   readonly auth?:
     | { readonly username: string; readonly password: string }
     | { readonly token: string | (() => string | Promise<string>) };
@@ -17,11 +23,17 @@ export interface Credentials {
   readonly secrets: readonly string[];
 }
 
-export interface Connection {
+export interface Server {
   /** The URL without credentials or a final slash. */
   readonly base: string;
+  /** Or the user's function for a token. */
+  readonly credentials: Credentials | (() => string | Promise<string>);
+}
+
+export interface Connection {
+  /** The one that answered last comes first. */
+  servers: readonly Server[];
   readonly fetch: NonNullable<SchemaRegistryOptions['fetch']>;
-  credentials(): Credentials | Promise<Credentials>;
 }
 
 /** Unlike other errors about options, this leaves out the value, which may hold a secret. */
@@ -34,40 +46,42 @@ function basic(username: unknown, password: unknown): Credentials {
   return { header: `Basic ${encoded}`, secrets: [encoded, password] };
 }
 
-function bearer(text: unknown): Credentials {
+export function bearer(text: unknown): Credentials {
   const token = typeof text === 'string' ? text.trim() : '';
   if (!/^[!-~]+$/.test(token))
     throw refusal('auth.token', 'printable ASCII without spaces, or a function that gives it');
   return { header: `Bearer ${token}`, secrets: [token] };
 }
 
-function credentialsOf(auth: SchemaRegistryOptions['auth'], url: URL): Connection['credentials'] {
-  let fixed: Credentials = { secrets: [] };
+function credentialsOf(auth: SchemaRegistryOptions['auth'], { username, password }: URL): Server['credentials'] {
   if (auth === undefined) {
-    if (url.username || url.password) fixed = basic(decodeURIComponent(url.username), decodeURIComponent(url.password));
-  } else if (typeof auth !== 'object' || auth === null) throw refusal('auth', '{ username, password } or { token }');
-  else if ('token' in auth) {
-    checkKnown('schemaRegistry', auth, ['token'], 'auth.');
-    const { token } = auth;
-    if (typeof token === 'function') return async () => bearer(await token());
-    fixed = bearer(token);
-  } else {
-    checkKnown('schemaRegistry', auth, ['username', 'password'], 'auth.');
-    fixed = basic(auth.username, auth.password);
+    return username || password ? basic(decodeURIComponent(username), decodeURIComponent(password)) : { secrets: [] };
   }
-  return () => fixed;
+  if (typeof auth !== 'object' || auth === null) throw refusal('auth', '{ username, password } or { token }');
+  if ('token' in auth) {
+    checkKnown('schemaRegistry', auth, ['token'], 'auth.');
+    return typeof auth.token === 'function' ? auth.token : bearer(auth.token);
+  }
+  checkKnown('schemaRegistry', auth, ['username', 'password'], 'auth.');
+  return basic(auth.username, auth.password);
 }
 
-export function connectionOf(given: string | SchemaRegistryOptions): Connection {
-  const options = typeof given === 'string' ? { url: given } : given;
-  checkKnown('schemaRegistry', options, ['url', 'auth', 'fetch']);
-  const url = URL.canParse(options.url) ? new URL(options.url) : undefined;
+function serverOf(address: string, auth: SchemaRegistryOptions['auth']): Server {
+  const url = URL.canParse(address) ? new URL(address) : undefined;
   if (!url || !/^https?:$/.test(url.protocol) || url.search || url.hash) {
     throw refusal('url', 'an http: or https: URL without a query');
   }
+  return { base: url.origin + url.pathname.replace(/\/+$/, ''), credentials: credentialsOf(auth, url) };
+}
+
+export function connectionOf(given: SchemaRegistryOptions['url'] | SchemaRegistryOptions): Connection {
+  const options = (typeof given === 'string' || Array.isArray(given) ? { url: given } : given) as SchemaRegistryOptions;
+  checkKnown('schemaRegistry', options, ['url', 'auth', 'fetch']);
+  // Confluent's clients take several with commas between them.
+  const addresses = [options.url].flat().flatMap((url) => String(url).split(/,\s*(?=https?:\/\/)/i));
+  if (addresses.length === 0) throw refusal('url', 'one URL or more');
   return {
-    base: url.origin + url.pathname.replace(/\/+$/, ''),
+    servers: addresses.map((address) => serverOf(address, options.auth)),
     fetch: checkFunction('schemaRegistry', 'fetch', options.fetch ?? ((...args) => fetch(...args))),
-    credentials: credentialsOf(options.auth, url),
   };
 }
