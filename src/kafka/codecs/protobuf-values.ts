@@ -68,20 +68,17 @@ function checkMap(given: Branch, written: Branch, data: Branch | undefined, path
 }
 
 function checkMessage(given: Branch, written: Branch, data: Branch | undefined, path: string): void {
+  const { camelCase } = protobuf.util;
+  const strays = Object.keys(given).filter((key) => !(key in written) && given[key] !== undefined);
   // This takes in the fields that were not written, whose defaults are on the prototype.
   for (const field in written) {
-    if (field === '$type' || typeof written[field] === 'function') continue;
-    if (given[field] !== undefined && given[field] !== null) {
-      checkWritten(given[field], written[field], data?.[field], `${path}.${field}`);
-      continue;
-    }
-    const { camelCase } = protobuf.util;
-    for (const key of Object.keys(given)) {
-      const misspelt =
-        key !== field && (key.includes('_') || field.includes('_')) && camelCase(key) === camelCase(field);
-      if (misspelt && !(key in written) && given[key] !== undefined)
-        refuse(`${path}.${key}`, `the type spells it ${field}`);
-    }
+    const found = written[field];
+    if (field === '$type' || typeof found === 'function') continue;
+    const item = given[field];
+    if (item === undefined || item === null) {
+      const misspelt = strays.find((key) => camelCase(key) === camelCase(field));
+      if (misspelt) refuse(`${path}.${misspelt}`, `the type spells it ${field}`);
+    } else if (item !== found) checkWritten(item, found, data?.[field], `${path}.${field}`);
   }
 }
 
