@@ -12,7 +12,8 @@ interface Ambient {
   joinPipeline?: JoinGraph;
 }
 
-const KEY = Symbol.for('rxjs-event-time.ambient');
+/** The number changes with the shape of what is shared, so that two releases in one process keep apart. */
+const KEY = Symbol.for('rxjs-event-time.ambient.2');
 const shared = globalThis as { [KEY]?: Ambient };
 shared[KEY] ??= { frame: undefined, origin: undefined, observables: new WeakSet(), junctions: new WeakMap() };
 
