@@ -1,9 +1,14 @@
 import { appendFileSync, cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { fileCheckpoints } from 'rxjs-event-time/node';
+import { lastValueFrom, tap, toArray } from 'rxjs';
+import { pipeline } from 'rxjs-event-time';
+import { fileCheckpoints, toFile } from 'rxjs-event-time/node';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { decodeCheckpoint, encodeCheckpoint } from '../../src/runtime/checkpoints/format.js';
 import { testFolder } from '../support/disk.js';
+import { memoryStore } from '../support/memory-store.js';
+import { trickle } from '../support/probes.js';
 import { numbers, read, readingJobs, write } from './format-1-files.js';
 
 const home = process.cwd();
@@ -38,6 +43,22 @@ describe('a position in files that 0.1.0 stored', () => {
 });
 
 describe('output that 0.1.0 staged', () => {
+  it('goes on under a name that promises a compression, once gzip is false', async () => {
+    const [store, path, stop] = [memoryStore(), testFolder()('out.zst'), new AbortController()];
+    const lines$ = trickle(['a', 'b']).pipe(
+      tap(() => stop.abort()),
+      toFile(path, { gzip: false }),
+    );
+    const run = (signal?) => lastValueFrom(pipeline(() => lines$, { checkpoint: { store }, signal }).pipe(toArray()));
+    await run(stop.signal);
+    // 0.1.0 needed no option for it, and stored that.
+    const saved = await decodeCheckpoint(store.stored.get(2));
+    saved.nodes.find(({ name }) => name === 'toFile').settings.gzip = null;
+    store.stored.set(2, await encodeCheckpoint(saved));
+    await run();
+    expect(readFileSync(path, 'utf8')).toBe('a\nb\n');
+  });
+
   const lines = (all: unknown[]) => `${all.join('\n')}\n`;
   const rows = numbers(0, 30).map((n) => ({ n, side: n % 2 ? 'odd' : 'even' }));
   const csv = rows.map(({ n, side }) => `${n},${side}`);

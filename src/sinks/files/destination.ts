@@ -18,7 +18,7 @@ const MAX_NAME_BYTES = 255;
 const MAX_PATH_BYTES = 1000;
 
 /** Endings that promise what no sink writes. `.br` alone may be a host in Brazil, and Parquet's pages are in Snappy. */
-const PACKED =
+export const PACKED =
   /(?:\.(?:zstd?|bz2|xz|lz(?:4|ma|o)|zip|7z|rar|tgz|tar(?:\.gz)?)|(?<!\.parquet)\.snappy|(?<=\.(?:[ct]sv|\w*jsonl?|txt|log|parquet))\.br)$/i;
 
 /** What is wrong with a path, whoever gave it. */

@@ -5,6 +5,7 @@ import type { OperatorFunction } from 'rxjs';
 import { checkBoolean } from '../../engine/options.js';
 import { defineSink, type SinkResult, type SinkWriter } from '../../runtime/define-sink.js';
 import type { SinkPath } from './destination.js';
+import { PACKED } from './destination.js';
 import { checkOldContent } from './old-content.js';
 import { endingOf, type OutputRun, openOutput } from './open-output.js';
 import { type FileSettings, fileSettings, type LineSinkOptions } from './options.js';
@@ -160,6 +161,8 @@ export function lineSink<T, F = undefined>(spec: LineSinkSpec<T, F>): OperatorFu
     options,
     accepts: [...(spec.accepts ?? []), 'dir', 'gzip', 'append'],
     settings: { ...spec.settings, gzip: options.gzip ?? null, append },
+    // 0.1.0 wrote plain text under such a name without being told to.
+    adapts: PACKED.test(settings.destination.fixed ?? '') ? ['gzip'] : [],
     create: ({ state, checkpointed, ...run }) =>
       new LineWriter(settings, spec.createFormat(state?.format), {
         append,
