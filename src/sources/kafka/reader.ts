@@ -90,8 +90,9 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
   async pull(): Promise<ClockedBatch<KafkaMessage<V, K>>> {
     const { fetcher, merge } = this;
     if (this.added.length > 0) this.add(this.added.splice(0).map((position) => new Lane(position, this.decoding)));
-    for (let fetched = false; ; fetched = true) {
-      if (fetched || fetcher.stale) await fetcher.fetch(this.idleness.nextInMs);
+    // It rests only once the merge has been found to have nothing to go on with.
+    for (let fetched = false, restMs = 0; ; fetched = true) {
+      if (fetched || fetcher.stale) await fetcher.fetch(restMs);
       await this.idleness.check();
       if (this.failure) throw this.failure;
       const batch = merge.take();
@@ -102,6 +103,7 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
         waiting?.catch(() => {});
         return batch;
       }
+      restMs = waiting ? 0 : this.idleness.nextInMs;
       if (waiting) await waiting;
       else if (fetched && !fetcher.logs.some((log) => log.starved)) return batch;
     }
