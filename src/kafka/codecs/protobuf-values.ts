@@ -58,11 +58,17 @@ function refuse(path: string, fault: string): never {
   throw new TypeError(`${path.slice(1) || 'the value'}: ${fault}`);
 }
 
+/** The keys that a map may have been given by `text`. A decoded message has a 64-bit key as a hash of 8 characters. */
+function keysFor(text: string): string[] {
+  if (text === '0' || text === '1') return [text, String(text === '1')];
+  if (text.length !== 8 || /^-?\d+$/.test(text)) return [text];
+  return [text, ...[false, true].map((unsigned) => String(protobuf.util.longFromHash(text, unsigned)))];
+}
+
 function checkMap(given: Branch, written: Branch, data: Branch | undefined, path: string): void {
   for (const [text, item] of Object.entries(given)) {
-    const key = [text, { 0: 'false', 1: 'true' }[text]].find((each) => data && Object.hasOwn(data, each!));
+    const key = keysFor(text).find((each) => data && Object.hasOwn(data, each));
     if (key === undefined) refuse(path, `the key ${show(text)} does not fit`);
-    // A message holds a 64-bit key as a hash.
     checkWritten(item, written[key] ?? written[protobuf.util.longToHash(key as never)], data![key], `${path}.${key}`);
   }
 }

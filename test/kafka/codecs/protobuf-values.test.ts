@@ -47,6 +47,10 @@ describe.each([
       { counts: { a_b: 1 }, flags: { true: 2 } },
     ],
     [{ parts: new Map([[2n ** 63n, { partNo: 1 }]]) }, { parts: { [`${2n ** 63n}`]: { partNo: 1 } } }],
+    [
+      All.decode(All.encode({ parts: { 12345678: { partNo: 1 }, [`${2n ** 63n}`]: {} } }).finish()),
+      { parts: { 12345678: { partNo: 1 }, [`${2n ** 63n}`]: {} } },
+    ],
     [{ i32: 1, not_a_field: new Set([1]) }, { i32: 1 }],
     [All.create({ i32: 1, part: { partNo: 2 } }), { i32: 1, part: { partNo: 2 } }],
   ])('writes %o', async (value, expected = value) => {

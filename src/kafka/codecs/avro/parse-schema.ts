@@ -24,6 +24,8 @@ const OWN_TYPES = new Map<unknown, typeof AvroType>([
   ['map', MapType],
 ]);
 
+const NAMED: readonly unknown[] = ['record', 'error', 'enum', 'fixed'];
+
 const forSchema = avsc.Type.forSchema as unknown as (schema: unknown, options: unknown) => AvroType;
 
 function fitsAsDefault(type: AvroType, value: unknown): boolean {
@@ -101,10 +103,12 @@ export function parseSchema(text: string, references: readonly string[], setting
       }
       // A converted type asks in turn for the type that it stores.
       if (converted.has(schema)) return construct(schema, options);
-      const legal = legalDefinition(schema, options, registered);
+      // On any other type, a name or aliases are only notes, and may hold anything.
+      const isNamed = NAMED.includes(schema.type);
+      const legal = isNamed ? legalDefinition(schema, options, registered) : { ...schema };
       const conversion =
         (settings.logicalTypes ? logicalConversion(schema) : undefined) ??
-        renaming(schema.symbols ?? schema.fields?.map(({ name }) => name) ?? []);
+        (isNamed ? renaming(schema.symbols ?? schema.fields?.map(({ name }) => name) ?? []) : undefined);
       if (conversion === undefined) return construct(legal, options);
       converted.add(legal);
       return new ConvertedType(legal, options, conversion);

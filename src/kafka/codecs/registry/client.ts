@@ -24,6 +24,9 @@ export interface Schema {
 /** The registry's codes for an unknown subject, version and schema. */
 const NOT_FOUND = [40401, 40402, 40403];
 
+/** The HTTP statuses with which a query may be refused. */
+const REFUSED = [400, 403, 422];
+
 export const isNotFound = (error: unknown): boolean =>
   error instanceof RegistryError && NOT_FOUND.includes(error.errorCode ?? 0);
 
@@ -47,17 +50,17 @@ export class RegistryClient {
    * registry picks the context by `subject`.
    */
   async byId(id: SchemaId, subject: string, signal: AbortSignal): Promise<Schema | undefined> {
-    const get = (path: string): Promise<object> => request(this.connection, path, signal);
-    const byNumber = (): Promise<object> =>
-      get(`/schemas/ids/${id}?subject=${segment(subject)}`).catch((error) => {
-        // The subject is then only a guess, and a registry may refuse it for a schema that is under another.
-        if ((isNotFound(error) || error.status === 403) && !contextOf(subject)) return get(`/schemas/ids/${id}`);
-        throw error;
-      });
+    const path = typeof id === 'number' ? `/schemas/ids/${id}` : `/schemas/guids/${id}`;
+    const query = typeof id === 'number' ? `?subject=${segment(subject)}` : '';
     try {
-      return this.schemaIn(await (typeof id === 'number' ? byNumber() : get(`/schemas/guids/${id}`)), subject);
+      // Unless it names a context, the subject is only a guess: the schema may be under another.
+      const answer = contextOf(subject)
+        ? request(this.connection, path + query, signal)
+        : this.get(path, query, signal);
+      return this.schemaIn(await answer, subject);
     } catch (error) {
-      if (isNotFound(error)) return undefined;
+      // A registry that is older than GUIDs has no such path.
+      if (isNotFound(error) || (typeof id === 'string' && (error as RegistryError).errorCode === 404)) return undefined;
       throw error;
     }
   }
@@ -88,15 +91,23 @@ export class RegistryClient {
         if (names.has(name)) continue;
         names.add(name);
         const subject = contextOf(given) ? given : contextOf(user.subject) + given.replace(/^:\.:/, '');
+        const path = `/subjects/${segment(subject)}/versions/${segment(`${version}`)}`;
         // Records outlive the soft deletion of their schemas.
-        const path = `/subjects/${segment(subject)}/versions/${segment(`${version}`)}?deleted=true`;
-        const found = this.schemaIn(await request(this.connection, path, signal), subject);
+        const found = this.schemaIn(await this.get(path, '?deleted=true', signal), subject);
         await visit(found);
         texts.add(found.schema);
       }
     };
     await visit(schema);
     return [...texts];
+  }
+
+  /** Asks again without `query` if that is refused, since not every registry or gateway takes one. */
+  private get(path: string, query: string, signal: AbortSignal): Promise<object> {
+    return request(this.connection, path + query, signal).catch((error) => {
+      if (query === '' || !(isNotFound(error) || REFUSED.includes(error.status))) throw error;
+      return request(this.connection, path, signal);
+    });
   }
 
   private schemaIn({ schema, schemaType, references, subject }: Partial<Schema>, asked: string): Schema {

@@ -17,14 +17,14 @@ export function schemaIdOf(bytes: Uint8Array): number {
   return Math.max(-1, (bytes[1]! << 24) | (bytes[2]! << 16) | (bytes[3]! << 8) | bytes[4]!);
 }
 
-function headerOf({ headers, part }: CodecContext): Uint8Array | undefined {
+/** The header that names the schema, if the record has one. */
+export function headerOf({ headers, part }: CodecContext): Uint8Array | undefined {
   const header = headers?.[HEADERS[part]];
   return header?.length ? header : undefined;
 }
 
-/** The schema that a record names, or -1 if it names none. A header goes first, as in Confluent's deserializers. */
-export function namedSchema(bytes: Uint8Array, context: CodecContext): SchemaId {
-  const header = headerOf(context);
+/** The schema that `header` names, or without one the frame. -1 if it names none. */
+export function namedSchema(bytes: Uint8Array, header: Uint8Array | undefined): SchemaId {
   if (header?.[0] !== 1 || header.length < GUID_BYTES) return schemaIdOf(header ?? bytes);
   return asBuffer(header)
     .toString('hex', 1, GUID_BYTES)
@@ -39,8 +39,7 @@ export function unframed(context: CodecContext): string {
 }
 
 /** What follows the id of a record that names a schema, wherever the id is. */
-export function afterId(bytes: Uint8Array, context: CodecContext): Uint8Array {
-  const header = headerOf(context);
+export function afterId(bytes: Uint8Array, header: Uint8Array | undefined): Uint8Array {
   if (header === undefined) return bytes.subarray(ID_BYTES);
   const indexes = header.subarray(header[0] === 1 ? GUID_BYTES : ID_BYTES);
   return indexes.length === 0 ? bytes : Buffer.concat([indexes, bytes]);

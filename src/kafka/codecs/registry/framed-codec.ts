@@ -1,7 +1,7 @@
 import { RecordError } from '../../../engine/reject.js';
 import type { Codec, CodecContext } from '../codec.js';
 import type { RegistryClient, Schema, SchemaType } from './client.js';
-import { afterId, frame, namedSchema, type SchemaId, unframed } from './frame.js';
+import { afterId, frame, headerOf, namedSchema, type SchemaId, schemaIdOf, unframed } from './frame.js';
 
 type Decode<T> = (payload: Uint8Array, context: CodecContext) => T;
 type Encode<T> = (value: T, context: CodecContext) => Uint8Array;
@@ -96,26 +96,57 @@ export function framedCodec<T>(client: RegistryClient, format: Format<T>, regist
     subject.encode = (value, context) => frame(found.id, encode(value, context));
   }
 
+  function prepare(id: SchemaId, context: CodecContext): Promise<void> | undefined {
+    const subject = subjectOf(context);
+    if (id === -1 || subject.decoders.has(id) || Date.now() < (subject.unknownUntil.get(id) ?? 0)) return undefined;
+    const { topic, part, signal } = context;
+    return once(`${topic} ${part} ${id}`, signal, () => loadDecoder(subject, id, signal));
+  }
+
+  function read(bytes: Uint8Array, header: Uint8Array | undefined, context: CodecContext): T {
+    const id = namedSchema(bytes, header);
+    const decode = subjectOf(context).decoders.get(id);
+    if (decode === undefined) {
+      const cause = id === -1 ? unframed(context) : `has schema id ${id}, which is not known`;
+      throw new RecordError('corrupt', `the ${context.part} ${cause}`);
+    }
+    try {
+      return decode(afterId(bytes, header), context);
+    } catch (error) {
+      if (!(error instanceof RecordError)) throw error;
+      throw new RecordError(error.reason, `schema ${id} cannot be read: ${error.message}`);
+    }
+  }
+
+  /**
+   * A header may have been copied onto a framed record. Bare JSON or protobuf never starts as a frame does, so there the
+   * frame decides. Bare Avro often does, so there it decides only if the header's schema cannot read the bytes.
+   */
+  const headerFor = (bytes: Uint8Array, context: CodecContext): Uint8Array | undefined =>
+    format.schemaType === 'AVRO' || schemaIdOf(bytes) === -1 ? headerOf(context) : undefined;
+
   return {
     prepareDecode(bytes, context) {
-      const id = namedSchema(bytes, context);
-      const subject = subjectOf(context);
-      if (id === -1 || subject.decoders.has(id) || Date.now() < (subject.unknownUntil.get(id) ?? 0)) return undefined;
-      const { topic, part, signal } = context;
-      return once(`${topic} ${part} ${id}`, signal, () => loadDecoder(subject, id, signal));
+      const header = headerFor(bytes, context);
+      const waiting = prepare(namedSchema(bytes, header), context);
+      if (header === undefined || schemaIdOf(bytes) === -1) return waiting;
+      const prepareFrame = (): Promise<void> | undefined => {
+        try {
+          read(bytes, header, context);
+          return undefined;
+        } catch {
+          return prepare(schemaIdOf(bytes), context);
+        }
+      };
+      return waiting ? waiting.then(prepareFrame) : prepareFrame();
     },
     decode(bytes, context) {
-      const id = namedSchema(bytes, context);
-      const decode = subjectOf(context).decoders.get(id);
-      if (decode === undefined) {
-        const cause = id === -1 ? unframed(context) : `has schema id ${id}, which is not known`;
-        throw new RecordError('corrupt', `the ${context.part} ${cause}`);
-      }
+      const header = headerFor(bytes, context);
       try {
-        return decode(afterId(bytes, context), context);
+        return read(bytes, header, context);
       } catch (error) {
-        if (!(error instanceof RecordError)) throw error;
-        throw new RecordError(error.reason, `schema ${id} cannot be read: ${error.message}`);
+        if (header === undefined || !subjectOf(context).decoders.has(schemaIdOf(bytes))) throw error;
+        return read(bytes, undefined, context);
       }
     },
     prepareEncode(context) {

@@ -17,7 +17,7 @@ interface Message {
 /** What tells the message of a protobufjs `Type`, or of a class written by `pbjs`. */
 interface Named {
   readonly fullName?: string;
-  readonly fields?: object;
+  readonly fields?: Readonly<Record<string, protobuf.Field>>;
   readonly prototype?: object;
   getTypeUrl?(): string;
 }
@@ -52,6 +52,18 @@ function fieldsOf({ fields, prototype = {} }: Named): string {
   return names.map(protobuf.util.camelCase).sort().join();
 }
 
+const WIRE_TYPES: Readonly<Record<string, number | undefined>> = protobuf.types.basic;
+
+/** Whether they have field numbers in common, and encode those alike. A class written by `pbjs` does not tell. */
+function couldBe({ fields }: Named, message: Message): boolean {
+  if (fields === undefined) return true;
+  const shared = Object.values(fields).flatMap((own) => {
+    const other = message.type.fieldsById[own.id];
+    return other ? [[WIRE_TYPES[own.type], WIRE_TYPES[other.type]]] : [];
+  });
+  return shared.length > 0 && shared.every(([own, other]) => own === undefined || other === undefined || own === other);
+}
+
 /** Frames a message with its place in the registered file, and reads only the records whose frames have that place. */
 export function protobufFormat<T>(
   type: ProtobufType | ProtobufFunctions<T>,
@@ -62,25 +74,27 @@ export function protobufFormat<T>(
   const stated = messageIndexes?.join();
   let warned = false;
 
-  function doubt(guess: string): void {
-    if (!warned) warn('doubtful-message', `schemaRegistry: ${guess}. Give messageIndexes to say where ${name} is.`);
-    warned = true;
-  }
-
-  /** Where the type is among these: 'anywhere' if that cannot be told, and undefined if it is not there. */
+  /** Where the type is among these, if its name or `messageIndexes` says so. */
   function placeAmong(messages: readonly Message[]): string | undefined {
-    if (name === undefined) return stated ?? 'anywhere';
     const named =
       messages.find((each) => nameOf(each.type) === name) ?? messages.find((each) => each.localName === name);
-    if (named || stated) return named?.place ?? stated;
-    if (messages.length === 0) {
-      doubt(`no message can be found in a registered schema, so ${name} is taken to be the right one`);
-      return 'anywhere';
+    return named?.place ?? stated;
+  }
+
+  /** Whether the message at `place` may be the type under another name. If so, it is taken for that, with a warning. */
+  function guess(messages: readonly Message[], place: string): boolean {
+    if (name === undefined) return true;
+    const found = messages.find((each) => each.place === place);
+    if (found ? !couldBe(type as Named, found) : messages.length > 0) return false;
+    if (!warned) {
+      warn(
+        'doubtful-message',
+        `schemaRegistry: ${name} is not found in a registered schema, so it is taken to be ` +
+          `${found ? nameOf(found.type) : 'the right message'}. If it is, give messageIndexes: [${place}].`,
+      );
     }
-    const [twin, ...others] = messages.filter((each) => fieldsOf(each.type) === fieldsOf(type as Named));
-    if (twin === undefined || others.length > 0) return undefined;
-    doubt(`a registered schema has no ${name}, so it is taken to be ${nameOf(twin.type)}, which has the same fields`);
-    return twin.place;
+    warned = true;
+    return true;
   }
 
   return {
@@ -88,10 +102,15 @@ export function protobufFormat<T>(
     decoder({ schema }) {
       const messages = messagesOf(schema);
       const wanted = placeAmong(messages);
+      const guessed = new Set<string>();
       return (payload, context) => {
         const { place, message } = splitMessageIndexes(payload);
-        if (place === wanted || wanted === 'anywhere') return codec.decode(message, context);
+        if (place === wanted || guessed.has(place)) return codec.decode(message, context);
         const found = messages.find((each) => each.place === place);
+        if (wanted === undefined && guess(messages, place)) {
+          if (found) guessed.add(place);
+          return codec.decode(message, context);
+        }
         if (found === undefined) throw new RecordError('corrupt', `it has no message at [${place}]`);
         const cure = wanted === undefined ? `; if they are the same, give messageIndexes: [${place}]` : '';
         throw new RecordError(
@@ -101,8 +120,12 @@ export function protobufFormat<T>(
       };
     },
     encoder({ schema }) {
-      const place = placeAmong(messagesOf(schema));
-      if (place === undefined) {
+      const messages = messagesOf(schema);
+      const known = placeAmong(messages);
+      const twins =
+        name === undefined ? [] : messages.filter((each) => fieldsOf(each.type) === fieldsOf(type as Named));
+      const place = known ?? (twins.length === 1 ? twins[0]!.place : '0');
+      if (known === undefined && !guess(messages, place)) {
         throw new Error(
           `schemaRegistry: the schema has no message ${name}; if it has another name there, give messageIndexes`,
         );
@@ -110,7 +133,7 @@ export function protobufFormat<T>(
       if (stated !== undefined && stated !== place) {
         throw new Error(`schemaRegistry: messageIndexes is [${stated}], but ${name} is at [${place}]; leave it out`);
       }
-      const prefix = encodeMessageIndexes(place === 'anywhere' ? [0] : place.split(',').map(Number));
+      const prefix = encodeMessageIndexes(place.split(',').map(Number));
       return (value, context) => Buffer.concat([prefix, codec.encode(value, context)]);
     },
   };

@@ -169,7 +169,7 @@ describe('a schema id in a header', () => {
       { key: hex('00'), value: hex('04'), headers: [{ __key_schema_id: guid() }, { __value_schema_id: guid() }] },
       { key: ONE, value: hex('06'), headers: [{ __value_schema_id: hex('00 00000001') }] },
       { key: ONE, value: ONE, headers: [{ trace: hex('01') }, { __value_schema_id: null }] },
-      { key: ONE, value: ONE, headers: [{ __value_schema_id: hex('01 02') }] },
+      { key: ONE, value: hex('02'), headers: [{ __value_schema_id: hex('01 02') }] },
     ]);
     expect(messages.map(({ key, value }) => [key, value])).toEqual([
       [0, 2],
@@ -181,6 +181,27 @@ describe('a schema id in a header', () => {
     ]);
   });
 
+  it.each([
+    ['names another schema', found('long')],
+    ['names one that is not known', [404, { error_code: 40403 }]],
+    ['is one that the registry is too old for', [404, { error_code: 404 }]],
+  ])('gives way to a frame if it was copied, and %s', async (_, answer) => {
+    const { url } = await registryWith({ [`/schemas/guids/${GUID}`]: answer, '/schemas/ids/1': found('long') });
+    const context = { ...contextOf(), headers: { __value_schema_id: guid() } };
+    expect(await read(schemaRegistry(url).avro(), ONE, context)).toBe(1);
+  });
+
+  it('gives way to the frame of JSON, and does not to bare Avro that starts like one', async () => {
+    const { url } = await registryWith({
+      [`/schemas/guids/${GUID}`]: [200, { schema: '{ "type": "fixed", "name": "Six", "size": 6 }' }],
+      '/schemas/ids/1': found('long'),
+      '/schemas/ids/2': [200, { schema: '{}', schemaType: 'JSON' }],
+    });
+    const context = { ...contextOf(), headers: { __value_schema_id: guid() } };
+    expect(await read(schemaRegistry(url).json(), hex('00 00000002 37'), context)).toBe(7);
+    expect([...(await read(schemaRegistry(url).avro(), ONE, context))]).toEqual([...ONE]);
+  });
+
   it('is followed there by the indexes of a protobuf message', async () => {
     const schema = 'syntax = "proto3"; message A { int32 a = 1; } message B { int32 b = 1; }';
     const { url } = await registryWith({ [`/schemas/guids/${GUID}`]: [200, { schema, schemaType: 'PROTOBUF' }] });
@@ -189,4 +210,22 @@ describe('a schema id in a header', () => {
     expect(await readWith(guid('02 02'))).toEqual({ b: 7 });
     await expect(readWith(guid('00'))).rejects.toThrow('is A, not B');
   });
+});
+
+it('reads through a gateway that refuses a query', async () => {
+  const answers = {
+    '/schemas/ids/1': { schema: '["null", "Id"]', references: [{ name: 'Id', subject: 'id', version: 1 }] },
+    '/subjects/id/versions/1': { schema: '{ "type": "enum", "name": "Id", "symbols": ["A"] }' },
+  };
+  const fetch = async (url) => {
+    const { pathname, search } = new URL(url);
+    return search ? new Response('Bad request', { status: 400 }) : Response.json(answers[pathname]);
+  };
+  expect(await read(schemaRegistry({ url: 'http://localhost', fetch }).avro(), hex('00 00000001 02 00'))).toBe('A');
+});
+
+it('ignores what a schema notes on a type that has no name', async () => {
+  const schema = '{ "type": "long", "name": 5, "aliases": "id", "symbols": "none" }';
+  const { url } = await registryWith({ '/schemas/ids/1': [200, { schema }] });
+  expect(await read(schemaRegistry(url).avro(), ONE)).toBe(1);
 });

@@ -54,7 +54,7 @@ describe('protobuf in a registry', () => {
 
   it('rejects a record of another message, of its own file or not', async () => {
     const bytes = await write(zoo('Moved'), { n: 7 });
-    for (const other of [zoo('Born'), codec(proto('package farm; message Moved { int32 n = 1; }', 'Moved'))]) {
+    for (const other of [zoo('Born'), codec(proto('message Sold { string n = 1; }', 'Sold'))]) {
       await expect(read(other, bytes)).rejects.toMatchObject({
         reason: 'invalid',
         message: expect.stringContaining("the record's message is zoo.Moved, not "),
@@ -73,6 +73,22 @@ describe('protobuf in a registry', () => {
     expect(warn.mock.calls).toEqual([[expect.stringMatching(/taken to be zoo.Moved.*doubtful-message/)]]);
   });
 
+  it.each([
+    ['some of the fields', 'message Brief { string to = 2; }', { to: 'pen' }],
+    ['other names for its fields', 'message Brief { int64 count = 1; bool extra = 9; }', { count: 7, extra: false }],
+  ])('reads with a type of another name that has %s, and the cure in the warning works', async (_, text, expected) => {
+    const bytes = await write(zoo('Moved'), { n: 7, to: 'pen' });
+    expect(await read(codec(proto(text, 'Brief')), bytes)).toEqual(expected);
+    expect(await read(codec(proto(text, 'Brief'), { messageIndexes: [2] }), bytes)).toEqual(expected);
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/zoo.Moved.*messageIndexes: \[2\]/)]]);
+  });
+
+  it('writes a type of another name as the first message, with a warning, if it could be that', async () => {
+    const Birth = proto('message Birth { int32 count = 1; }', 'Birth');
+    expect(await write(codec(Birth, { schema }), { count: 7 })).toEqual(hex('00 00000001 00 08 07'));
+    expect(warn.mock.calls).toEqual([[expect.stringContaining('taken to be zoo.Born')]]);
+  });
+
   it('reads on, with a warning, when the registered file cannot be parsed', async () => {
     const Born = typeIn(schema, 'Born');
     const bytes = await write(codec(Born, { schema: 'message {', messageIndexes: [1] }), { n: 7 });
@@ -81,7 +97,7 @@ describe('protobuf in a registry', () => {
   });
 
   it('fails the stream rather than write a frame that names another message', async () => {
-    const stranger = codec(proto('message Sold { int32 cents = 1; }', 'Sold'), { schema });
+    const stranger = codec(proto('message Sold { string item = 1; }', 'Sold'), { schema });
     await expect(stranger.prepareEncode(contextOf())).rejects.toThrow('has no message Sold');
     await expect(zoo('Moved', { messageIndexes: [0] }).prepareEncode(contextOf())).rejects.toThrow(
       'zoo.Moved is at [2]',
