@@ -1,6 +1,6 @@
 // A step that had ended is not run again: it only completes. These are the pipelines for which that is not enough.
 import { warn } from '../../engine/warning.js';
-import { type Hop, inputsOf, mayBePaired, treeOf } from '../graph/hops.js';
+import { firstInputOf, type Hop, mayBePaired, treeOf } from '../graph/hops.js';
 import type { GraphNode, GraphPort } from '../graph/types.js';
 import { nodesUpstream, portsDownstream, sourcesOf } from '../graph/walk.js';
 import type { SavedNode } from './saved-node.js';
@@ -72,7 +72,7 @@ export function replay(
 
 /** For a step that has emitted. It is no notifier then, or `takeUntil` would have ended it. */
 export function warnIfPaired(resumed: GraphNode): void {
-  const isKept = (hop: Hop): boolean => mayBePaired(hop) && inputsOf(hop.destination)[0] === hop;
+  const isKept = (hop: Hop): boolean => mayBePaired(hop) && firstInputOf(hop.destination!) === hop;
   if (!resumed.links.some(({ route }) => route.some(isKept))) return;
   warn('state-not-saved', `what ${PAIRING} kept of ${shown(resumed)} is lost at a restart. ${CURE}`);
 }

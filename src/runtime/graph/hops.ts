@@ -24,6 +24,8 @@ export function routeFrom(subscriber: object): Hop[] {
 export const inputsOf = (hop: Hop | null | undefined): Hop[] =>
   hop?._finalizers?.filter((other) => other.destination === hop) ?? [];
 
+export const firstInputOf = (hop: Hop): Hop | undefined => hop._finalizers?.find((other) => other.destination === hop);
+
 export const treeOf = (hop: Hop): Hop[] => [hop, ...inputsOf(hop).flatMap(treeOf)];
 
 /** `observable` and those it was piped from, up to one of this library, a Subject, or a function such as `merge`. */

@@ -1,6 +1,7 @@
 import { type Observable, Subject } from 'rxjs';
 import { junctionAt } from '../graph/ambient.js';
 import {
+  firstInputOf,
   type Hop,
   inputsOf,
   isGroup,
@@ -53,12 +54,14 @@ export class HiddenFeeds implements Hidden {
   /** An operator that subscribes to something else before its own input only listens to it. */
   muteNotifiers(route: readonly Hop[], port: GraphPort | undefined): void {
     route.forEach((hop, at) => {
-      const [[first], main] = [inputsOf(hop), route[at - 1]];
+      const [first, main] = [firstInputOf(hop), route[at - 1]];
       if (!first || !listens(first) || (first === main && !this.notifiers.has(first))) return;
       // A mergeMap before takeUntil looks just like the second input of zip.
       const isSure = first === main || !main || !listens(main);
-      const isFed = isSure ? port && port.hops.length > 1 && treeOf(first).some(isShared) : linksAt(first).length > 0;
-      if (isFed && port?.node) this.doubt(port, 'zip, combineLatest or the notifier of takeUntil', PAIR);
+      const mayHoldClock = isSure
+        ? port && port.hops.length > 1 && treeOf(first).some(isShared)
+        : linksAt(first).length > 0;
+      if (mayHoldClock && port?.node) this.doubt(port, 'zip, combineLatest or the notifier of takeUntil', PAIR);
       if (!isSure) return;
       this.notifiers.add(first);
       for (const link of linksAt(first)) if (!link.node.underWay) link.leave();
