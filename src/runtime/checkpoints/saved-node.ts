@@ -40,7 +40,7 @@ export function changedError(difference: string, step?: Identity): Error {
   const wayOn =
     id === undefined
       ? 'start afresh with an empty store. Steps that have an id can be added, moved, and let go by checkpoint.discard'
-      : `let its state go with checkpoint.discard: [${JSON.stringify(id)}]. To start it afresh, also give it a new id`;
+      : `let its state go with checkpoint.discard: [${JSON.stringify(id)}]. If the step stays, give it a new id too`;
   return new Error(
     `pipeline: the checkpoint is from a different pipeline: ${difference}. Undo the change, or ${wayOn}.`,
   );
