@@ -7,9 +7,11 @@ import { createTopic } from '../../scripts/kafka/topics.js';
 import {
   all,
   brokers,
+  committedOffsets,
   newFolder,
   newTopic,
   read,
+  settled,
   sleep,
   texts,
   timed,
@@ -76,12 +78,14 @@ describe("where the brokers' default replication is 1", () => {
     await createTopic(brokers, `${group}-state`, 1, { 'cleanup.policy': 'compact' });
     const settings = { brokers, topic, group, checkpoint: { every: 100 } };
     const seen = watch(partitionedPipeline(() => fromKafka({ topic }), settings));
-    await until(() => seen.values.length === 1);
+    await until(async () => (await committedOffsets(group, topic).catch(() => []))[0] === 1);
+    await settled(`${group}-state`);
     expect(warned).toEqual([expect.stringMatching(`${group}-state has 1 replica.* 3.*\\[few-replicas\\]`)]);
 
     await cluster.kill((await cluster.partitionsOf(`${group}-state`))[0].leader);
     await write(topic, timed(0, 2));
-    await until(() => seen.error ?? warned.some((line) => line.includes(`could not write to ${group}-state`)));
+    await until(() => seen.error ?? warned.length > 1);
+    expect(warned[1]).toContain(`could not write to ${group}-state`);
     await cluster.heal();
     await write(topic, timed(0, 3));
     await until(() => seen.error ?? seen.values.at(-1).value === '3');

@@ -124,6 +124,8 @@ export class Task implements TaskScope, CheckpointStore {
   private async commit(): Promise<void> {
     const { output } = this;
     if (output.sent === this.sentAtCommit) return;
+    // First, so that a topic that cannot be written to is what the error names.
+    await output.flush();
     const offsets = [...this.sources].flatMap((source) => source.offsets);
     if (offsets.length > 0) await output.sendOffsets(offsets, this.application.member);
     await output.commit();
