@@ -93,8 +93,8 @@ export function checkSameTopic(operator: string, topic: string, was: string | un
   if (was === undefined || is === undefined || was === is) return;
   throw new KafkaError(
     `${operator}: the topic ${topic} has been deleted and made anew (its id was ${was} and is now ${is}), so the ` +
-      'offsets that were reached do not apply to it. To read an input from its start and keep all other state, give ' +
-      'its source a new id and name the old one in checkpoint.discard. Or start afresh.',
+      'offsets that were reached do not apply to it. To read an input as its `from` says and keep all other ' +
+      'state, give its source a new id and name the old one in checkpoint.discard. Or start afresh.',
     CODE.offsetReset,
   );
 }

@@ -1,6 +1,7 @@
+import { warn } from '../engine/warning.js';
 import { EARLIEST, LATEST } from './client/client.js';
 import type { Consumer } from './client/consumer.js';
-import type { TopicPartition } from './client/types.js';
+import { placeOf, type TopicPartition } from './client/types.js';
 import { CODE, checkSameTopic, hasCode, isOutage, isUnknownTopic, KafkaError } from './errors.js';
 import type { PartitionLog, Sized } from './partition-log.js';
 
@@ -34,6 +35,7 @@ export class Fetcher {
   /** The last poll gave no record. */
   private drained = false;
   private stallMs = STALL_MS;
+  private warnedOfOutage = false;
 
   constructor(
     readonly consumer: Consumer,
@@ -175,16 +177,33 @@ export class Fetcher {
     }
   }
 
+  /** Says once that partitions which have fallen silent cannot be reached, as when they have no leader. */
+  private async askAbout(logs: readonly Log[], question: Promise<void>): Promise<void> {
+    try {
+      await question;
+      this.warnedOfOutage = false;
+    } catch (error) {
+      if (isOutage(error) && !this.warnedOfOutage && !this.consumer.closed) {
+        this.warnedOfOutage = true;
+        warn(
+          'kafka-outage',
+          `${(error as Error).message}. Waiting for the leader of ${logs.map(placeOf).join(' or ')}.`,
+        );
+      }
+      throw error;
+    }
+  }
+
   private async reviveStalled(): Promise<void> {
     const quiet = this.logs.filter((log) => log.atEnd && performance.now() - log.heardAt > QUIET_MS);
     for (const log of quiet) log.heardAt = performance.now();
-    await this.checkEnds(quiet);
+    if (quiet.length > 0) await this.askAbout(quiet, this.checkEnds(quiet));
     const stalled = this.logs.filter(
       (log) => log.starved && !log.atEnd && performance.now() - log.heardAt > this.stallMs,
     );
     if (stalled.length === 0) return;
     for (const log of stalled) log.heardAt = performance.now();
-    await this.checkRetained(stalled);
+    await this.askAbout(stalled, this.checkRetained(stalled));
     // Seeking cancels the fetch under way, so one that is only slow gets longer each time.
     this.stallMs = Math.min(this.stallMs * 2, 60_000);
     for (const log of stalled) await this.consumer.seek(log.position).catch(() => {});

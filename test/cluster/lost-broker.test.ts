@@ -73,6 +73,21 @@ describe("where the brokers' default replication is 1", () => {
     }
   });
 
+  it('a reader names a partition that has no leader, and goes on when it has', async () => {
+    const [topic, warned] = [uniqueName('lonely'), warnings()];
+    await createTopic(brokers, topic, 1);
+    await write(topic, timed(0, 1));
+    const seen = watch(fromKafka({ brokers, topic }).pipe(times()));
+    await until(() => seen.values.length === 1);
+
+    await cluster.kill((await cluster.partitionsOf(topic))[0].leader);
+    await until(() => seen.error ?? warned.some((line) => line.includes(`the leader of ${topic}[0]`)));
+    await cluster.heal();
+    await write(topic, timed(0, 2));
+    await until(() => seen.error ?? seen.values.length === 2);
+    expect([seen.error, seen.values]).toEqual([undefined, [1, 2]]);
+  });
+
   it('a state topic that has one replica draws a warning, and a write to it that times out names it', async () => {
     const [topic, group, warned] = [await newTopic(1, timed(0, 1)), uniqueName('job'), warnings()];
     await createTopic(brokers, `${group}-state`, 1, { 'cleanup.policy': 'compact' });

@@ -45,7 +45,7 @@ export abstract class Client<N extends NativeClient> {
     private readonly abandoned: () => boolean = () => false,
   ) {}
 
-  protected get closed(): boolean {
+  get closed(): boolean {
     return this.closing !== undefined;
   }
 

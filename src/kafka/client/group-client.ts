@@ -32,7 +32,11 @@ export class GroupClient extends Consumer {
     const what = `could not commit offsets to the group ${this.group}`;
     return this.retry(async () => {
       await this.call(what, (done) => this.native.commitCb(offsets, done));
-      for (this.commits++; this.answers < this.commits; await this.rest(10)) await this.listen(what);
+      const deadline = performance.now() + 2 * REQUEST_MS;
+      for (this.commits++; this.answers < this.commits; await this.rest(10)) {
+        if (performance.now() > deadline) throw this.error(what, { message: 'no answer', code: CODE.transport });
+        await this.listen(what);
+      }
       if (this.refusal?.code === CODE.unknownMember) {
         throw this.error(what, { ...this.refusal, message: 'it has live members. Use a group that no consumer joins' });
       }
