@@ -183,7 +183,9 @@ export class Fetcher {
       await question;
       this.warnedOfOutage = false;
     } catch (error) {
-      if (isOutage(error) && !this.warnedOfOutage && !this.consumer.closed) {
+      // The client calls a partition unknown while it has no leader.
+      const unreachable = isOutage(error) || hasCode(error, CODE.unknownPartition);
+      if (unreachable && !this.warnedOfOutage && !this.consumer.closed) {
         this.warnedOfOutage = true;
         warn(
           'kafka-outage',
