@@ -29,7 +29,7 @@ export class KeyMap<K extends Key, V> {
   }
 
   get(key: K): V | undefined {
-    return isTuple(key) ? this.find(key)?.value : this.plain.get(plainKey(key));
+    return isTuple(key) ? this.find(key)?.value : this.plain.get(typeof key === 'bigint' ? plainKey(key) : key);
   }
 
   has(key: K): boolean {
@@ -91,8 +91,10 @@ export class KeyMap<K extends Key, V> {
 
   private find(key: readonly KeyPart[]): TupleEntry<K, V> | undefined {
     let found = this.paths?.get(key.length);
-    for (let index = 0; found !== undefined && index < key.length; index++)
-      found = (found as Level).get(plainKey(key[index]));
+    for (let index = 0; found !== undefined && index < key.length; index++) {
+      const part = key[index];
+      found = (found as Level).get(typeof part === 'bigint' ? plainKey(part) : part);
+    }
     return found as TupleEntry<K, V> | undefined;
   }
 }

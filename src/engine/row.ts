@@ -34,8 +34,10 @@ export function byKey({ key: a }: { key: Key }, { key: b }: { key: Key }): numbe
 
 /** A normalized key that is fit to keep and to emit: a tuple is copied, since whoever has it may change it, and -0 is 0. */
 export function keptKey<K extends Key>(key: K): K {
-  if (Array.isArray(key)) return key.map(keptKey) as Key as K;
-  return key === 0 ? (0 as K) : key;
+  if (!Array.isArray(key)) return key === 0 ? (0 as K) : key;
+  const copy = key.slice();
+  for (let at = 0; at < copy.length; at++) if (copy[at] === 0) copy[at] = 0;
+  return copy as Key as K;
 }
 
 /** A row for each state, by key. */
