@@ -175,7 +175,11 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
     this.position = this.reader!.position?.();
     if (this.context?.checkpoints && !this.reader!.position) {
       const message = `${this.label} has no position(), so a restart may repeat or lose its values.`;
-      this.context.warnOnce('no-position', this.label, `${message} Give its reader position() and seek().`);
+      this.context.warnOnce(
+        'no-position',
+        this.label,
+        `${message} To resume, use createSource with position() and seek().`,
+      );
     }
     this.opened = true;
     this.context?.onProgress();
