@@ -16,5 +16,7 @@ export type {
   StepStats,
 } from './runtime/pipeline/stats.js';
 export type { SourceBatch, SourceOptions, SourceReader, SourceReject } from './runtime/source-spec.js';
+export { createSink, type SinkDefinition, type SinkTarget } from './sinks/create-sink.js';
 export { createSource, type SourceDefinition } from './sources/create-source.js';
 export { fromArray } from './sources/from-array.js';
+export { fromAsyncIterable } from './sources/from-async-iterable.js';

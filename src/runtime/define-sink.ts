@@ -38,20 +38,23 @@ export interface SinkWriter<T, E, S> {
   abort(): Promise<void>;
 }
 
+/** What a writer is told of its run. */
+export interface SinkRun<T, S> {
+  /** What `prepare` gave for the checkpoint being resumed. */
+  readonly state: S | undefined;
+  readonly checkpointed: boolean;
+  readonly context: Context | undefined;
+  /** Aborted when the run ends, so that a call under way can give up waiting. */
+  readonly signal: AbortSignal;
+  /** Rejects as `invalid`, from within `write`, a value that `encode` had let through. */
+  reject(message: string, value: T): void;
+}
+
 export interface SinkSpec<T, E, S> extends NodeSpec {
   readonly options: SinkOptions;
   /** Its options, besides those of `SinkOptions`. */
   readonly accepts: readonly string[];
-  /** `state` is what `prepare` gave for the checkpoint being resumed. */
-  create(run: {
-    state: S | undefined;
-    checkpointed: boolean;
-    context: Context | undefined;
-    /** Aborted when the run ends, so that a call under way can give up waiting. */
-    signal: AbortSignal;
-    /** Rejects as `invalid`, from within `write`, a value that `encode` had let through. */
-    reject(message: string, value: T): void;
-  }): SinkWriter<T, E, S>;
+  create(run: SinkRun<T, S>): SinkWriter<T, E, S>;
 }
 
 /** A sink in a checkpoint. A stored format. */
