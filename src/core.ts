@@ -16,6 +16,7 @@ export type {
   StepStats,
 } from './runtime/pipeline/stats.js';
 export type { SourceBatch, SourceOptions, SourceReader, SourceReject } from './runtime/source-spec.js';
+export type { StateStore } from './runtime/state-store.js';
 export { createSink, type SinkDefinition, type SinkTarget } from './sinks/create-sink.js';
 export { createSource, type SourceDefinition } from './sources/create-source.js';
 export { fromArray } from './sources/from-array.js';

@@ -1,4 +1,6 @@
 import type { RecordLocation, RejectReason } from './reject.js';
+import type { State } from './state/state.js';
+import type { MaybeWork, Work } from './work.js';
 
 /** Tells where the record now passing came from. Asked only when one is rejected. */
 export interface Origin {
@@ -8,8 +10,14 @@ export interface Origin {
 }
 
 /** The origin of a value that has waited, from the place that was noted when it came. */
-export const originAt = (location: RecordLocation | undefined): Origin | undefined =>
-  location && { locate: () => location };
+export const originAt = (location: RecordLocation | null): Origin | undefined =>
+  location ? { locate: () => location } : undefined;
+
+/** The origin of the value now passing, fit to keep while that value waits. */
+export function keptOrigin(origin: Origin | undefined): Origin | undefined {
+  const location = origin?.locate();
+  return origin && { locate: () => location, firing: origin.firing };
+}
 
 /** What the adapter offers to a piece of logic. */
 export interface Host<O> {
@@ -17,7 +25,8 @@ export interface Host<O> {
   readonly name: string;
   /** The operator's watermark: -Infinity until there is one. It never goes back. */
   readonly watermark: number;
-  /** True once nobody listens, so that a long loop of emits can stop early. */
+  readonly state: State;
+  /** True once nobody listens. */
   readonly closed: boolean;
   /** Where the value being taken in came from, if its source tells. */
   readonly origin: Origin | undefined;
@@ -27,27 +36,30 @@ export interface Host<O> {
   /** Names the origin of what is emitted or rejected, until the present call into the logic returns. */
   setOrigin(origin: Origin | undefined): void;
   /** Runs `action` as a call into the logic after `ms` of wall time, unless the returned function is called first. */
-  after(ms: number, action: () => void): () => void;
+  after(ms: number, action: () => MaybeWork): () => void;
 }
 
 /**
  * The state of one run of an operator, and the rules that change it.
  *
  * The adapter never calls into a logic that is already running, so a subscriber that re-enters is not its concern.
+ * A method that may take long is a generator, or returns one. The call then lasts until that work is done.
  * What a logic throws fails the stream, but for a `RecordError` from `onValue`, which rejects the value.
  */
 export interface Logic<I, S = unknown> {
+  /** Called first. */
+  onStart?(): Work;
   /**
    * Takes in a value from input number `input`. On an input with a `time`, `timeMs` is finite and not late, though it
    * may equal the watermark; on any other it is NaN. If the value moves the watermark, `onWatermark` follows.
    */
-  onValue(value: I, timeMs: number, input: number): void;
+  onValue(value: I, timeMs: number, input: number): MaybeWork;
   /** The watermark has risen. It is always finite: the end of input is `onEnd`. */
-  onWatermark?(watermark: number): void;
+  onWatermark?(watermark: number): MaybeWork;
   /** One input has completed. If it was the last, `onEnd` follows. */
-  onInputEnd?(input: number): void;
-  /** Every input has completed: emit all that is open, and keep nothing. */
-  onEnd?(): void;
+  onInputEnd?(input: number): MaybeWork;
+  /** Every input has completed: emit all that is open. The state is let go afterwards. */
+  onEnd?(): MaybeWork;
   /** Replaces the rule that an event before the watermark is late. Where this gives false, `onValue` follows. */
   isLate?(timeMs: number, value: I, input: number): boolean;
   /**
@@ -58,13 +70,10 @@ export interface Logic<I, S = unknown> {
   hold?(watermark: number): number;
   /** True asks the sources that feed only this input to wait. */
   isFull?(input: number): boolean;
-  /** How many entries are kept: events, keys, accumulators and timers. Zero after `onEnd`. */
+  /** How many entries are kept: events, keys, accumulators and timers. */
   size(): number;
-  /**
-   * The state, as data that `structuredClone` would keep. It is copied at once, so it may share the live objects.
-   * Its shape is a stored format: keep it plain, and apart from the data structures that happen to hold the state.
-   */
-  snapshot(): S;
+  /** What it keeps outside `host.state`: a little plain data, which is encoded at once. Its shape is a stored format. */
+  snapshot?(): S;
   /** The run is over, for whatever reason. */
   dispose?(): void;
 }

@@ -1,10 +1,5 @@
 import { compareRanks, type Rank } from './rank.js';
 
-export interface Ranked<T> {
-  readonly rank: Rank;
-  readonly value: T;
-}
-
 export interface RankingRules<T> {
   readonly n: number;
   /** 1 keeps the highest, and -1 the lowest. */
@@ -16,49 +11,43 @@ export interface RankingRules<T> {
 }
 
 /**
- * The best `n` of the values offered.
+ * The best `n` of the values offered, as plain data.
  *
  * A value that cannot beat the last place costs one comparison. The others are appended, and whenever they have doubled
  * the list it is sorted and cut, so no order of input costs more than log n for each value.
  */
-export class Ranking<T> {
-  private readonly entries: Ranked<T>[] = [];
-  /** The nth place at the last cut. */
-  private last: Ranked<T> | undefined = undefined;
-  /** How many entries are sorted and cut. */
-  private settled = 0;
+export interface Ranking<T> {
+  readonly places: { readonly rank: Rank; readonly value: T }[];
+  /** How many of them are sorted and cut. */
+  settled: number;
+}
 
-  constructor(private readonly rules: RankingRules<T>) {}
+/** False if the value is known not to place. That is exact straight after `best`. */
+export function mayPlace<T>(rules: RankingRules<T>, { places, settled }: Ranking<T>, rank: Rank, value: T): boolean {
+  if (settled < rules.n) return true;
+  const last = places[rules.n - 1]!;
+  const order = rules.sign * compareRanks(rank, last.rank);
+  return order > 0 || (order === 0 && (rules.ties || rules.breakTie(value, last.value) < 0));
+}
 
-  /** False if the value is known not to place. That is exact straight after `best`. */
-  offer(rank: Rank, value: T): boolean {
-    const { last, rules } = this;
-    if (last !== undefined) {
-      const order = rules.sign * compareRanks(rank, last.rank);
-      if (order < 0 || (order === 0 && !rules.ties && rules.breakTie(value, last.value) >= 0)) return false;
-    }
-    if (this.entries.push({ rank, value }) >= 2 * Math.max(rules.n, this.settled)) this.best();
-    return true;
-  }
+export function place<T>(rules: RankingRules<T>, ranking: Ranking<T>, rank: Rank, value: T): void {
+  if (ranking.places.push({ rank, value }) >= 2 * Math.max(rules.n, ranking.settled)) settle(rules, ranking);
+}
 
-  /** The places, best first. The list is the ranking's own, and changes with it. */
-  best(): readonly Ranked<T>[] {
-    const { entries } = this;
-    if (entries.length === this.settled) return entries;
-    const { n, sign, ties, breakTie } = this.rules;
-    entries.sort((a, b) => sign * compareRanks(b.rank, a.rank) || breakTie(a.value, b.value));
-    this.last = entries[n - 1];
-    if (this.last !== undefined) {
-      let kept = n;
-      while (ties && kept < entries.length && compareRanks(entries[kept]!.rank, this.last.rank) === 0) kept++;
-      entries.length = kept;
-    }
-    this.settled = entries.length;
-    return entries;
-  }
+/** How many values place, but for ties that have not been looked at yet. */
+export const placedIn = <T>({ n }: RankingRules<T>, { places, settled }: Ranking<T>): number =>
+  Math.max(settled, Math.min(n, places.length));
 
-  /** The values that place, best first, in a new array. */
-  values(): T[] {
-    return this.best().map((entry) => entry.value);
-  }
+/** The values that place, best first, in a new array. */
+export function best<T>(rules: RankingRules<T>, ranking: Ranking<T>): T[] {
+  if (ranking.settled < ranking.places.length) settle(rules, ranking);
+  return ranking.places.map(({ value }) => value);
+}
+
+function settle<T>({ n, sign, ties, breakTie }: RankingRules<T>, ranking: Ranking<T>): void {
+  const { places } = ranking;
+  places.sort((a, b) => sign * compareRanks(b.rank, a.rank) || breakTie(a.value, b.value));
+  let kept = Math.min(n, places.length);
+  while (ties && kept < places.length && compareRanks(places[kept]!.rank, places[n - 1]!.rank) === 0) kept++;
+  ranking.settled = places.length = kept;
 }

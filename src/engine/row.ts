@@ -1,4 +1,5 @@
 import { compareKeys, type Key } from './key.js';
+import { inStrides, sorted, type Work } from './work.js';
 
 /** A key with its result. */
 export interface Row<K, V> {
@@ -41,9 +42,11 @@ export function keptKey<K extends Key>(key: K): K {
 }
 
 /** A row for each state, by key. */
-export function rowsOf<K extends Key, R>(
-  states: { key: K; state: unknown }[],
+export function* rowsOf<K extends Key, R>(
+  states: readonly { key: K; state: unknown }[],
   result: (state: unknown) => R,
-): Row<K, R>[] {
-  return states.map(({ key, state }) => ({ key: keptKey(key), value: result(state) })).sort(byKey);
+): Work<Row<K, R>[]> {
+  const rows: Row<K, R>[] = [];
+  yield* inStrides(states, ({ key, state }) => rows.push({ key: keptKey(key), value: result(state) }));
+  return yield* sorted(rows, byKey);
 }

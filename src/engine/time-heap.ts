@@ -55,12 +55,10 @@ export class TimeHeap<T> {
     return first;
   }
 
-  /** Every entry, in the order in which `shift` would give them. */
-  sorted(): [time: number, value: T][] {
-    const { times, arrivals, values } = this;
-    return Array.from(times.keys())
-      .sort((a, b) => times[a]! - times[b]! || arrivals[a]! - arrivals[b]!)
-      .map((index) => [times[index]!, values[index]!]);
+  copy(): TimeHeap<T> {
+    const copy = Object.assign(new TimeHeap<T>(), this as TimeHeap<T>);
+    copy.trim();
+    return copy;
   }
 
   private precedes(index: number, time: number, arrival: number): boolean {

@@ -26,12 +26,7 @@ export class TimeQueue<T> {
   private mask = FIRST_CAPACITY - 1;
   private head = 0;
   private count = 0;
-  private heap = new TimeHeap<T>();
-
-  /** Takes what `snapshot` gave. */
-  constructor(entries?: Iterable<readonly [time: number, value: T]>) {
-    if (entries) for (const [time, value] of entries) this.push(time, value);
-  }
+  private readonly heap = new TimeHeap<T>();
 
   get size(): number {
     return this.count + this.heap.size;
@@ -81,24 +76,15 @@ export class TimeQueue<T> {
     return value;
   }
 
-  clear(): void {
-    this.count = 0;
-    this.heap = new TimeHeap();
-    this.resize(FIRST_CAPACITY);
-  }
-
   /** Every entry, in the order in which `shift` would give them. */
-  snapshot(): [time: number, value: T][] {
-    const stragglers = this.heap.sorted();
-    const entries: [number, T][] = [];
-    let next = 0;
+  *[Symbol.iterator](): Generator<[time: number, value: T]> {
+    const stragglers = this.heap.copy();
     for (let index = 0; index < this.count; index++) {
       const slot = (this.head + index) & this.mask;
       const time = this.times[slot]!;
-      while (next < stragglers.length && stragglers[next]![0] < time) entries.push(stragglers[next++]!);
-      entries.push([time, this.values[slot] as T]);
+      while (stragglers.firstTime < time) yield [stragglers.firstTime, stragglers.shift()];
+      yield [time, this.values[slot] as T];
     }
-    return entries;
   }
 
   private resize(capacity: number): void {

@@ -15,7 +15,11 @@ function canGoFirst(port: GraphPort, waiting: GraphNode): boolean {
 /** A port downstream of `source` that cannot take more, and that will in time. */
 export function fullPort(source: GraphNode): GraphPort | undefined {
   for (const port of portsDownstream(source)) {
-    if (isFull(port) && (!isOfJoin(port) || canGoFirst(port, source))) return port;
+    if (port.node?.paused || (isFull(port) && (!isOfJoin(port) || canGoFirst(port, source)))) return port;
   }
   return undefined;
 }
+
+/** Whether the results of an operator would pile up. A join that waits for its other input keeps them as state. */
+export const isBackedUp = (node: GraphNode): boolean =>
+  [...portsDownstream(node)].some((port) => port.node?.paused || (isFull(port) && !isOfJoin(port)));

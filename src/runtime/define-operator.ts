@@ -1,6 +1,7 @@
 import { from, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
 import { checkFunction, optionError } from '../engine/options.js';
 import type { Time } from '../engine/time.js';
+import type { MaybeWork } from '../engine/work.js';
 import { ambient } from './graph/ambient.js';
 import { OperatorRun } from './operator-run.js';
 import type { InputSpec, OperatorPlan, OperatorSpec, RuntimeHost } from './operator-spec.js';
@@ -69,7 +70,7 @@ export interface TransformSpec<T, O> {
   readonly options: OperatorOptions;
   readonly accepts?: readonly string[];
   /** Builds the function that takes each value of one run. It may emit, reject, or throw a `RecordError`. */
-  create(host: RuntimeHost<O>): (value: T) => void;
+  create(host: RuntimeHost<O>): (value: T) => MaybeWork;
 }
 
 export function defineTransform<T, O>({
@@ -83,6 +84,6 @@ export function defineTransform<T, O>({
     options,
     accepts,
     stateless: true,
-    create: (host) => ({ onValue: create(host), size: () => 0, snapshot: () => undefined }),
+    create: (host) => ({ onValue: create(host), size: () => 0 }),
   });
 }

@@ -1,9 +1,12 @@
 import type { Observer } from 'rxjs';
-import { type Origin, originAt } from '../engine/logic.js';
+import { keptOrigin, type Origin } from '../engine/logic.js';
 import { RecordError, type RecordLocation, type RejectReason } from '../engine/reject.js';
+import { memoryState } from '../engine/state/memory-state.js';
+import type { State } from '../engine/state/state.js';
 import { showTime, toEpochMs } from '../engine/time.js';
 import { warn } from '../engine/warning.js';
 import { combineWatermarks } from '../engine/watermark.js';
+import type { MaybeWork, Work } from '../engine/work.js';
 import { invalidTimeMessage } from './event-clock.js';
 import { ambient } from './graph/ambient.js';
 import { Input, type InputOwner, type InputSettings } from './input.js';
@@ -18,7 +21,8 @@ import { startBackgroundTimer, startTimer } from './timers.js';
  * what comes of being in a graph.
  *
  * Calls into the logic never overlap. Whatever arrives during one (a subscriber re-enters), before the logic is built
- * (a checkpoint is loading) or while a checkpoint is taken waits in `backlog`, values and clocks in one order.
+ * (a checkpoint is loading), while long work is paused or while a checkpoint is taken waits in `backlog`, values and
+ * clocks in one order.
  */
 export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   readonly name: string;
@@ -26,6 +30,8 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   watermark = -Infinity;
   valuesIn = 0;
   closed = false;
+  paused = false;
+  state: State = memoryState;
   logic: RuntimeLogic<I, S> | undefined = undefined;
   protected busy = true;
   protected frozen = false;
@@ -56,11 +62,12 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     ambient.origin = origin;
   }
 
-  start(snapshot?: S): void {
+  start(snapshot?: () => S): void {
     this.run(() => {
-      this.logic = this.plan.spec.create(this, snapshot);
+      const logic = this.plan.spec.create(this, snapshot?.());
+      this.logic = logic;
       for (const input of this.openInputs) if (!input.closed) input.events?.start();
-      if (this.openInputs.length === 0) this.logic.onEnd?.();
+      this.perform(this.thenEnd(logic.onStart?.()));
     });
   }
 
@@ -97,7 +104,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   onValue(input: Input<I>, value: I): void {
     const origin = ambient.origin;
     if (this.busy) {
-      this.defer(input, value, origin?.locate());
+      this.defer(input, value, keptOrigin(origin));
       return;
     }
     this.busy = true;
@@ -114,8 +121,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
       if (input.ended) return;
       input.end();
       this.openInputs = this.openInputs.filter((other) => other !== input);
-      this.logic!.onInputEnd?.(input.index);
-      if (this.openInputs.length === 0) this.logic?.onEnd?.();
+      this.perform(this.thenEnd(this.logic!.onInputEnd?.(input.index)));
     });
   }
 
@@ -131,10 +137,10 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     else if (!this.closed) this.backlog.push(action);
   }
 
-  after(ms: number, action: () => void): () => void {
+  after(ms: number, action: () => MaybeWork): () => void {
     const stop = startTimer(
       ms,
-      () => this.step(() => this.timers.delete(stop) && action()),
+      () => this.step(() => this.timers.delete(stop) && this.perform(action())),
       this.plan.inputs[0]!.watermarks.scheduler,
     );
     this.timers.add(stop);
@@ -153,6 +159,11 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     return this.openInputs.some((input) => !input.declaresClock) ? 'its input' : undefined;
   }
 
+  /** Ends each call into the logic, by doing whatever work it has returned. */
+  protected perform(work: MaybeWork): void {
+    if (work) while (!this.closed && !work.next().done);
+  }
+
   /** Brings the watermark up to that of the inputs. */
   protected advance(): void {
     this.moveTo(this.inputWatermark());
@@ -168,7 +179,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     if (this.watermark === -Infinity) this.stopWatchingClock?.();
     this.watermark = watermark;
     ambient.origin = undefined;
-    this.logic?.onWatermark?.(watermark);
+    this.perform(this.logic?.onWatermark?.(watermark));
   }
 
   protected run(action: () => void): void {
@@ -182,16 +193,22 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   protected leave(origin: Origin | undefined): void {
     if (this.backlog.length > 0) this.workOff();
     if (ambient.origin !== origin) ambient.origin = origin;
-    this.busy = this.frozen || this.closed;
+    this.busy = this.frozen || this.closed || this.paused;
+  }
+
+  private *thenEnd(work: MaybeWork): Work {
+    yield* work ?? [];
+    if (this.openInputs.length === 0) yield* this.logic?.onEnd?.() ?? [];
   }
 
   private workOff(): void {
     const backlog = this.backlog;
     let done = 0;
     try {
-      while (done < backlog.length && !this.closed && !(this.frozen && this.logic)) {
+      while (done < backlog.length && !this.closed && !this.paused && !(this.frozen && this.logic)) {
         ambient.origin = undefined;
         backlog[done++]!();
+        if (this.paused) break;
         if (this.openInputs.length > 0 || this.logic?.isPending?.()) this.advance();
         else if (this.close()) this.observer.complete();
         // A subscriber that keeps re-entering must not make the list grow.
@@ -233,7 +250,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
 
   private give(value: I, timeMs: number, index: number): void {
     try {
-      this.logic!.onValue(value, timeMs, index);
+      this.perform(this.logic!.onValue(value, timeMs, index));
     } catch (error) {
       if (!(error instanceof RecordError)) throw error;
       this.reject(error.reason, error.message, value);
@@ -245,11 +262,11 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   }
 
   /** Apart from its caller, so that the closures cost nothing where nothing waits. */
-  private defer(input: Input<I>, value: I, location: RecordLocation | undefined): void {
+  private defer(input: Input<I>, value: I, origin: Origin | undefined): void {
     this.valuesWaiting++;
     this.step(() => {
       this.valuesWaiting--;
-      ambient.origin = originAt(location);
+      ambient.origin = origin;
       this.take(input, value);
     });
   }

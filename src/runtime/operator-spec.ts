@@ -30,7 +30,12 @@ export interface OperatorSpec<I, O, S> extends NodeSpec {
   readonly joinGraph?: JoinGraph;
   /** Builds the logic of one run: afresh, or from what its `snapshot` gave. */
   create(host: RuntimeHost<O>, snapshot: S | undefined): RuntimeLogic<I, S>;
+  /** Where the snapshot of format 1 held what is now in tables and queues. */
+  readonly fromFormat1?: Migration<S>;
 }
+
+/** Fills `host.state` from a snapshot of an earlier format, and gives one of today's. */
+export type Migration<S> = (saved: never, host: Host<never>) => S;
 
 /** An operator that has been piped onto its input, with its options checked. */
 export interface OperatorPlan<I, O, S> {

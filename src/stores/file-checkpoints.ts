@@ -10,6 +10,7 @@ const FINISHED = /^checkpoint-(\d{10,16})$/;
 const UNFINISHED = /^checkpoint-\d{10,16}\.tmp$/;
 
 class FileCheckpoints implements CheckpointStore {
+  readonly pieces = true;
   private lock: FolderLock | undefined = undefined;
 
   constructor(private readonly folder: string) {}

@@ -3,8 +3,10 @@ import { checkFunction, optionError } from '../engine/options.js';
 import type { Reject } from '../engine/reject.js';
 import { type Time, toEpochMs } from '../engine/time.js';
 import type { SavedNode } from '../runtime/checkpoints/saved-node.js';
+import { States } from '../runtime/checkpoints/states.js';
 import { PipelineRun } from '../runtime/pipeline/pipeline-run.js';
 import { copyState } from './copy-state.js';
+import { harnessStorage } from './harness-storage.js';
 import { ManualInput } from './manual-input.js';
 
 /** One input of the pipe under test. Each call runs the pipe at once, and throws the error if that fails it. */
@@ -46,6 +48,9 @@ export interface Harness<T, O, R = never> extends HarnessInput<T> {
 
 interface Saved {
   readonly nodes: readonly SavedNode[];
+  readonly lines: readonly string[];
+  /** The values in `lines` that JSON cannot hold. */
+  readonly apart: unknown[];
   readonly inputs: readonly { readonly watermark: number; readonly completed: boolean }[];
 }
 
@@ -86,6 +91,7 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
   private run!: PipelineRun;
   private failure: { readonly error: unknown } | undefined;
   private readCount = 0;
+  private apart: unknown[] = [];
 
   constructor(private readonly pipe: Pipe<T, O, R>) {
     super(() => {
@@ -112,7 +118,10 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
     const busy = this.run.inOrder().find((node) => !node.isSettled() && !node.closed);
     if (busy) throw new Error(`harness: ${busy.label} has work in flight; await it before taking a snapshot`);
     const inputs = [this.input, this.right.input].map(({ watermark, completed }) => ({ watermark, completed }));
-    return { harnessSnapshot: copyState({ nodes: this.run.registry!.snapshot(), inputs } satisfies Saved) };
+    const registry = this.run.registry!;
+    const nodes = copyState(registry.snapshot());
+    const lines = [...registry.states.lines(true)];
+    return { harnessSnapshot: { nodes, lines, apart: [...this.apart], inputs } satisfies Saved };
   }
 
   restore(snapshot: HarnessSnapshot): this {
@@ -145,7 +154,11 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
       },
     });
     this.afterEach();
-    if (saved) this.run.registry!.load(saved.nodes, false);
+    this.apart = saved?.apart ?? [];
+    const states = new States(harnessStorage(this.apart));
+    const keys = new Set(saved?.nodes.map(({ key }) => key));
+    for (const line of saved?.lines ?? []) states.load(line, keys);
+    this.run.registry!.load(states, saved && { nodes: saved.nodes, finished: false });
     this.run.registry!.restore();
     saved?.inputs.forEach(({ watermark, completed }, index) => {
       const { input } = index === 0 ? this : this.right;

@@ -5,8 +5,8 @@ import { lastValueFrom, tap, toArray } from 'rxjs';
 import { pipeline } from 'rxjs-event-time';
 import { fileCheckpoints, toFile } from 'rxjs-event-time/node';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { decodeCheckpoint, encodeCheckpoint } from '../../src/runtime/checkpoints/format.js';
 import { testFolder } from '../support/disk.js';
+import { editManifest } from '../support/manifests.js';
 import { memoryStore } from '../support/memory-store.js';
 import { trickle } from '../support/probes.js';
 import { numbers, read, readingJobs, write } from './format-1-files.js';
@@ -52,9 +52,9 @@ describe('output that 0.1.0 staged', () => {
     const run = (signal?) => lastValueFrom(pipeline(() => lines$, { checkpoint: { store }, signal }).pipe(toArray()));
     await run(stop.signal);
     // 0.1.0 needed no option for it, and stored that.
-    const saved = await decodeCheckpoint(store.stored.get(2));
-    saved.nodes.find(({ name }) => name === 'toFile').settings.gzip = null;
-    store.stored.set(2, await encodeCheckpoint(saved));
+    await editManifest(store, 2, ({ nodes }) => {
+      nodes.find(({ name }) => name === 'toFile').settings.gzip = null;
+    });
     await run();
     expect(readFileSync(path, 'utf8')).toBe('a\nb\n');
   });

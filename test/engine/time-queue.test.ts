@@ -4,9 +4,15 @@ import { TimeQueue } from '../../src/engine/time-queue.js';
 
 const drain = (queue) => Array.from({ length: queue.size }, () => queue.shift());
 
+function queueOf(entries) {
+  const queue = new TimeQueue();
+  for (const [time, value] of entries) queue.push(time, value);
+  return queue;
+}
+
 describe('TimeQueue', () => {
   it('gives values in time order, and equal times in the order of arrival', () => {
-    const queue = new TimeQueue([
+    const queue = queueOf([
       [5, 'a'],
       [-1, 'b'],
       [5, 'c'],
@@ -29,7 +35,7 @@ describe('TimeQueue', () => {
         let queue = new TimeQueue();
         const model = [];
         steps.forEach((action, index) => {
-          if (action === 'restore') queue = new TimeQueue(queue.snapshot());
+          if (action === 'restore') queue = queueOf(queue);
           else if (action !== 'shift') {
             const time = action + (index >> 4);
             queue.push(time, index);
@@ -39,7 +45,7 @@ describe('TimeQueue', () => {
             expect([queue.firstTime, queue.peek(), queue.shift()]).toEqual([time, value, value]);
           }
         });
-        expect(queue.snapshot()).toEqual(model);
+        expect([...queue]).toEqual(model);
         expect(drain(queue)).toEqual(model.map(([, value]) => value));
       }),
       { seed: 1, numRuns: 100 },
@@ -57,13 +63,5 @@ describe('TimeQueue', () => {
     expect(drain(queue).join()).toBe(indexes.sort((a, b) => timeOf(a) - timeOf(b)).join());
     expect(queue.values.length).toBeLessThanOrEqual(4096);
     expect(queue.values.every((value) => value === undefined)).toBe(true);
-  });
-
-  it('is empty after clear, and can be used again', () => {
-    const queue = new TimeQueue(Array.from({ length: 100 }, (_, index) => [-index, index]));
-    queue.clear();
-    queue.push(7, 'a');
-    expect(queue.snapshot()).toEqual([[7, 'a']]);
-    expect(queue.size).toBe(1);
   });
 });

@@ -31,8 +31,8 @@ import {
 } from 'rxjs-event-time';
 import { fileCheckpoints, toJsonLines } from 'rxjs-event-time/node';
 import { describe, expect, it } from 'vitest';
-import { decodeCheckpoint, encodeCheckpoint } from '../../src/runtime/checkpoints/format.js';
 import { namesIn, testFolder } from '../support/disk.js';
+import { editManifest } from '../support/manifests.js';
 import { memoryStore } from '../support/memory-store.js';
 import { countWindows, heardWarnings, range, sleep, tail, time, trickle, watch } from '../support/probes.js';
 
@@ -225,12 +225,12 @@ describe('concat without ids', () => {
     const build = () => concat(trickle([1]), trickle([2, 3, 4]));
     const before = await run(build, at(2));
     const id = Math.max(...run.store.stored.keys());
-    const { nodes } = await decodeCheckpoint(run.store.stored.get(id));
-    const renamed = nodes.map(({ inTurn, completed, watermark, ...node }, index) => ({
-      ...node,
-      key: `createSource #${index + 1}`,
-    }));
-    run.store.stored.set(id, await encodeCheckpoint({ finished: false, nodes: renamed }));
+    await editManifest(run.store, id, (saved) => {
+      saved.nodes = saved.nodes.map(({ inTurn, completed, watermark, ...node }, index) => ({
+        ...node,
+        key: `createSource #${index + 1}`,
+      }));
+    });
     expect([...before, ...(await run(build))]).toEqual([1, 2, 3, 4]);
   });
 

@@ -1,4 +1,3 @@
-import { DateTime, Duration } from 'luxon';
 import {
   concat,
   groupBy,
@@ -13,8 +12,10 @@ import {
 } from 'rxjs';
 import { createSource, fromArray, mapAsync, pipeline, withWatermarks } from 'rxjs-event-time';
 import { describe, expect, it, vi } from 'vitest';
-import { decodeCheckpoint, encodeCheckpoint } from '../../src/runtime/checkpoints/format.js';
+import { memoryStorage } from '../../src/engine/state/step-state.js';
+import { seal, unseal } from '../../src/runtime/checkpoints/format.js';
 import { loadCheckpoint } from '../../src/runtime/checkpoints/load.js';
+import { codec } from '../support/manifests.js';
 import { memoryStore } from '../support/memory-store.js';
 import { countWindows, range, sleep, time, watch } from '../support/probes.js';
 
@@ -167,23 +168,24 @@ describe('a checkpoint from another pipeline', () => {
   });
 });
 
+const load = (store, ids, participant) =>
+  loadCheckpoint({ store, ids, storage: memoryStorage(codec), isWanted: () => true }, participant);
+
 describe('where another system commits checkpoints', () => {
   const committed = (id: number | null) => ({ recover: async () => id });
 
   it('the one that it committed is loaded, though a newer one is stored', async () => {
-    expect(await loadCheckpoint(await stopped(numbers), [2, 1], committed(1))).toMatchObject({ id: 1 });
+    expect(await load(await stopped(numbers), [2, 1], committed(1))).toMatchObject({ id: 1 });
   });
 
   it('a first checkpoint that it never committed is dropped', async () => {
-    expect(await loadCheckpoint(await stopped(numbers), [1], committed(null))).toBeUndefined();
+    expect(await load(await stopped(numbers), [1], committed(null))).toBeUndefined();
   });
 
   it('a store that is ahead of it or behind it is refused', async () => {
     const store = await stopped(numbers);
-    await expect(loadCheckpoint(store, [2, 1], committed(null))).rejects.toThrow(/knows of no committed one/);
-    await expect(loadCheckpoint(store, [2, 1], committed(3))).rejects.toThrow(
-      /checkpoint 3, which is not in the store/,
-    );
+    await expect(load(store, [2, 1], committed(null))).rejects.toThrow(/knows of no committed one/);
+    await expect(load(store, [2, 1], committed(3))).rejects.toThrow(/checkpoint 3, which is not in the store/);
   });
 });
 
@@ -207,61 +209,23 @@ describe('a damaged checkpoint', () => {
     const store = await stopped(numbers);
     damage(newest(store));
     const committed = { recover: async () => 2 };
-    await expect(loadCheckpoint(store, [2, 1], committed)).rejects.toThrow(/would repeat committed output/);
+    await expect(load(store, [2, 1], committed)).rejects.toThrow(/would repeat committed output/);
   });
 
   it('does no harm when the one before it was the last committed', async () => {
     const store = await stopped(numbers);
     damage(newest(store));
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-    expect(await loadCheckpoint(store, [2, 1], { recover: async () => 1 })).toMatchObject({ id: 1 });
+    expect(await load(store, [2, 1], { recover: async () => 1 })).toMatchObject({ id: 1 });
     warn.mockRestore();
   });
 
   it('is known by any changed or missing byte', async () => {
-    const bytes = await encodeCheckpoint({ finished: false, nodes: [] });
+    const bytes = (await seal('{}', [])).bytes;
     for (const index of range(bytes.length)) {
       const changed = bytes.with(index, bytes[index]! ^ 1);
-      await expect(decodeCheckpoint(changed)).rejects.toThrow(/checksum|does not begin/);
-      await expect(decodeCheckpoint(bytes.slice(0, index))).rejects.toThrow(/checksum|does not begin/);
+      await expect(unseal(changed, codec)).rejects.toThrow(/checksum|does not begin/);
+      await expect(unseal(bytes.slice(0, index), codec)).rejects.toThrow(/checksum|does not begin/);
     }
-  });
-});
-
-describe('the format', () => {
-  const holding = (state: unknown) => ({ finished: false, nodes: [{ key: 'step #1', state }] }) as never;
-  const roundTrip = async (state: unknown) =>
-    (await decodeCheckpoint(await encodeCheckpoint(holding(state)))).nodes[0]!.state;
-
-  it('keeps all that state is made of', async () => {
-    const state = {
-      numbers: [2n ** 70n, -0, Number.NaN, -Infinity, 0.1, undefined, null],
-      text: ['\ud800', 'é\n\0'],
-      collections: [new Map([[['a', 1], new Set([1n])]]), new Date(5), new Float64Array([1.5]), Object.create(null)],
-      bytes: [new Uint8Array([1, 2, 3]).subarray(1), Buffer.from('abc')],
-    };
-    expect(await roundTrip(state)).toStrictEqual(state);
-  });
-
-  it("keeps luxon's times", async () => {
-    const times = [DateTime.fromMillis(5, { zone: 'Asia/Tokyo' }), Duration.fromObject({ days: 1 })];
-    expect(((await roundTrip(times)) as unknown[]).map(String)).toEqual(times.map(String));
-  });
-
-  it('keeps a field named __proto__, which JSON.parse can make', async () => {
-    const event = JSON.parse('{"a":1,"__proto__":{"admin":true}}');
-    const restored = await roundTrip(event);
-    expect(JSON.stringify(restored)).toBe(JSON.stringify(event));
-    expect(Object.getPrototypeOf(restored)).toBe(Object.prototype);
-  });
-
-  it("leaves out the rest of a Buffer's pool", async () => {
-    expect((await encodeCheckpoint(holding(Buffer.from('abc')))).length).toBeLessThan(300);
-  });
-
-  it('names the step whose state it cannot keep', async () => {
-    await expect(roundTrip({ event: new (class Event {})() })).rejects.toThrow(
-      /state of step #1 cannot be checkpointed .*\.state\.event/,
-    );
   });
 });

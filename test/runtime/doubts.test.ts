@@ -130,13 +130,18 @@ describe('a key', () => {
     'that format 1 kept as both 7 and 7n is merged by %s',
     (name) => {
       const harness = createHarness((input$) => input$.pipe(...rowsBy[name])).push(...events(7777, 8888));
-      const relabel = (value) => {
-        if (typeof value !== 'object' || value === null) return value === 8888 ? 7777n : value;
-        return Array.isArray(value)
-          ? value.map(relabel)
-          : Object.fromEntries(Object.entries(value).map(([name, item]) => [name, relabel(item)]));
+      const states = [7777, 7777n].map((key) => [key, 1]);
+      const session = { start: 0, end: 10, state: 1, events: 1, fired: false, changed: false };
+      const snapshot = harness.snapshot();
+      const { nodes, lines } = snapshot.harnessSnapshot;
+      lines.length = 0;
+      nodes[0].state.format = undefined;
+      nodes[0].state.state = {
+        states,
+        slices: [{ start: 0, changed: false, states }],
+        sessions: states.map(([key]) => ({ key, ...session })),
       };
-      harness.restore(relabel(harness.snapshot())).push({ key: 7777, at: 3 }).complete();
+      harness.restore(snapshot).push({ key: 7777, at: 3 }).complete();
       expect(harness.output.at(-1).value).toBe(3);
     },
   );

@@ -4,16 +4,19 @@ import { KeyTable } from '../key-table.js';
 import type { Host, Logic } from '../logic.js';
 import { RecordError } from '../reject.js';
 import { type Firing, keptKey, type Row, rowsOf, type WindowResult } from '../row.js';
+import type { Ledger } from '../state/state.js';
 import { showTime } from '../time.js';
 import { TimeHeap } from '../time-heap.js';
+import { inStrides, type MaybeWork, type Work } from '../work.js';
 import type { Grid, Span } from './grid.js';
 import type { WindowRules } from './rules.js';
 import { Cell, mergedRows, Slice, Track } from './slice.js';
 import { SlidingRows } from './sliding-rows.js';
 
-export interface FixedWindowsSnapshot<K> {
-  readonly slices: { start: number; changed: boolean; states: [key: K, state: unknown][] }[];
-}
+/** The starts of the slices that wait for an early firing. */
+export type FixedWindowsSnapshot = number[];
+
+export type SavedCell<K> = [key: K, state: unknown];
 
 /**
  * Windows whose bounds are known beforehand: tumbling, hopping and calendar.
@@ -22,8 +25,8 @@ export interface FixedWindowsSnapshot<K> {
  * to fire starts from the slices, so empty time costs nothing. A window is open while its end is after the watermark,
  * then closed but kept for the allowed lateness, and then gone. A slice goes with its last window.
  */
-export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsSnapshot<K>> {
-  private readonly tracks = new KeyTable<K, Track<K>>();
+export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsSnapshot> {
+  private readonly tracks = new KeyTable<Track<K>>();
   private readonly slices = new Map<number, Slice<K>>();
   /** Every slice, and those that no closed window has taken in yet, by start. */
   private readonly kept = new TimeHeap<Slice<K>>();
@@ -39,27 +42,34 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
   private firstOpen: Span = { start: -Infinity, end: -Infinity };
   private firstKept = this.firstOpen;
   private readonly firings: FiringWatch;
+  private readonly ledger: Ledger<Cell<K>, SavedCell<K>> | undefined;
 
   constructor(
     private readonly host: Host<WindowResult<K, R>>,
     private readonly grid: Grid,
     private readonly rules: WindowRules<T, K, R>,
-    snapshot: FixedWindowsSnapshot<K> | undefined,
+    private readonly changedAtStart: FixedWindowsSnapshot = [],
   ) {
     this.firings = new FiringWatch(host);
     this.sliding = new SlidingRows(rules.aggregation);
-    if (host.watermark > -Infinity) this.onWatermark(host.watermark);
-    for (const { start, changed, states } of snapshot?.slices ?? []) {
+    this.ledger = host.state.ledger?.('cells', {
+      size: () => this.cells,
+      all: () => cellsOf(this.slices.values()),
+      record: ({ slice, key, state }) => [slice.start, [key, state]],
+    });
+  }
+
+  *onStart(): Work {
+    if (this.host.watermark > -Infinity) yield* this.advance(this.host.watermark);
+    for (const saved = this.ledger?.saved; saved?.size; yield) {
+      const start = saved.firstTime;
+      const [key, state] = saved.shift();
+      if (start < this.firstKept.start) continue;
       const slice = this.sliceAt(start)!;
-      for (const [key, state] of states) {
-        const track = this.tracks.get(key);
-        // Format 1 kept 7 and 7n apart.
-        const twin = track?.cellIn(slice);
-        if (twin) twin.state = rules.aggregation.merge(twin.state, state);
-        else this.addCell(slice, track, key, state);
-      }
-      if (changed) this.markChanged(slice);
+      const track = this.tracks.get(key);
+      (track?.cellIn(slice) ?? this.addCell(slice, track, key, state)).state = state;
     }
+    for (const start of this.changedAtStart) if (this.slices.has(start)) this.markChanged(this.slices.get(start)!);
   }
 
   /** Only where all of its windows are gone. `onValue` reports an event that has missed some of them. */
@@ -67,9 +77,9 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     return timeMs < this.firstKept.start && this.grid.windowAfter(timeMs).start <= timeMs;
   }
 
-  onValue(value: T, timeMs: number): void {
+  onValue(value: T, timeMs: number): MaybeWork {
     this.firings.see(value);
-    const slice = timeMs >= this.current.start && timeMs < this.current.end ? this.current : this.sliceAt(timeMs);
+    const slice = this.sliceAt(timeMs);
     if (slice === undefined) return;
     const { aggregation } = this.rules;
     const key = normalizeKey(this.rules.key(value));
@@ -77,22 +87,18 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     const known = track?.cellIn(slice);
     if (known !== undefined) known.state = aggregation.add(known.state, value, timeMs);
     const cell = known ?? this.addCell(slice, track, key, aggregation.add(aggregation.create(), value, timeMs));
+    this.ledger?.changed.add(cell);
     if (!slice.changed) this.markChanged(slice);
-    if (slice.firstEnd <= this.closedUntil) this.onBehind(value, timeMs, slice, cell, known === undefined);
+    if (slice.firstEnd <= this.closedUntil) return this.onBehind(value, timeMs, slice, cell, known === undefined);
   }
 
-  onWatermark(watermark: number): void {
+  onWatermark(watermark: number): MaybeWork {
     const horizon = watermark - this.rules.latenessMs;
-    if (watermark < this.firstOpen.end && horizon < this.firstKept.end) return;
-    this.closeUntil(watermark);
-    this.firstOpen = this.grid.windowAfter(watermark);
-    this.firstKept = this.grid.windowAfter(horizon);
-    this.dropBefore(this.firstKept.start);
+    if (watermark >= this.firstOpen.end || horizon >= this.firstKept.end) return this.advance(watermark);
   }
 
-  onEnd(): void {
-    this.closeUntil(Infinity);
-    this.dropBefore(Infinity);
+  onEnd(): Work {
+    return this.closeUntil(Infinity);
   }
 
   hold(): number {
@@ -103,18 +109,16 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     return this.cells;
   }
 
-  snapshot(): FixedWindowsSnapshot<K> {
-    return {
-      slices: this.kept.sorted().map(([start, { changed, cells }]) => ({
-        start,
-        changed,
-        states: cells.map(({ key, state }) => [key, state]),
-      })),
-    };
+  snapshot(): FixedWindowsSnapshot {
+    return this.changed.map(({ start }) => start);
   }
 
   /** Undefined for a time between two windows. */
   private sliceAt(timeMs: number): Slice<K> | undefined {
+    return timeMs >= this.current.start && timeMs < this.current.end ? this.current : this.findSlice(timeMs);
+  }
+
+  private findSlice(timeMs: number): Slice<K> | undefined {
     let slice: Slice<K> | undefined = this.previous;
     if (timeMs < slice.start || timeMs >= slice.end) {
       if (Math.abs(timeMs) > this.grid.limit) {
@@ -144,7 +148,7 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
 
   private addCell(slice: Slice<K>, known: Track<K> | undefined, key: K, state: unknown): Cell<K> {
     const track = known ?? new Track(keptKey(key));
-    if (known === undefined) this.tracks.put(track);
+    if (known === undefined) this.tracks.add(track);
     const cell = new Cell(track, slice, state);
     track.add(cell);
     slice.cells.push(cell);
@@ -152,23 +156,29 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     return cell;
   }
 
-  private dropBefore(start: number): void {
-    while (this.kept.firstTime < start) {
+  private *advance(watermark: number): Work {
+    yield* this.closeUntil(watermark);
+    this.firstOpen = this.grid.windowAfter(watermark);
+    this.firstKept = this.grid.windowAfter(watermark - this.rules.latenessMs);
+    while (this.kept.firstTime < this.firstKept.start) {
       const slice = this.kept.shift();
       this.slices.delete(slice.start);
-      for (const cell of slice.cells) if (!cell.track.drop(cell)) this.tracks.delete(cell.key);
       this.cells -= slice.cells.length;
+      yield* inStrides(slice.cells, (cell) => {
+        this.ledger?.changed.delete(cell);
+        if (!cell.track.drop(cell)) this.tracks.delete(cell.track);
+      });
       slice.clear();
     }
   }
 
-  private closeUntil(watermark: number): void {
+  private *closeUntil(watermark: number): Work {
     const { grid, waiting, sliding } = this;
-    while (!this.host.closed && (waiting.size > 0 || !sliding.isEmpty)) {
+    while (waiting.size > 0 || !sliding.isEmpty) {
       const window = grid.windowAfter(Math.max(this.closedUntil, sliding.isEmpty ? waiting.firstTime : -Infinity));
       if (window.end > watermark) break;
       this.closedUntil = window.end;
-      this.fire(window, 'onTime', grid.overlaps ? this.slideTo(window) : this.takeRows(window));
+      yield this.fire(window, 'onTime', yield* grid.overlaps ? this.slideTo(window) : this.takeRows(window));
     }
     this.closedUntil = watermark;
   }
@@ -182,22 +192,21 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     return undefined;
   }
 
-  private takeRows(window: Span): Row<K, R>[] {
+  private takeRows(window: Span): Work<Row<K, R>[]> {
     const { aggregation, latenessMs } = this.rules;
-    const slice = this.nextSlice(window);
-    return slice ? rowsOf(slice.cells, latenessMs > 0 ? aggregation.peek : aggregation.result) : [];
+    return rowsOf(this.nextSlice(window)?.cells ?? [], latenessMs > 0 ? aggregation.peek : aggregation.result);
   }
 
-  private slideTo(window: Span): Row<K, R>[] {
+  private *slideTo(window: Span): Work<Row<K, R>[]> {
     for (let slice = this.nextSlice(window); slice; slice = this.nextSlice(window)) {
       slice.entered = true;
-      for (const cell of slice.cells) this.sliding.add(cell);
+      yield* inStrides(slice.cells, (cell) => this.sliding.add(cell));
     }
-    return this.sliding.slide(this.grid.windowAfter(window.end).start);
+    return yield* this.sliding.slide(this.grid.windowAfter(window.end).start);
   }
 
   /** An event has gone into a slice of which at least one window has closed. */
-  private onBehind(value: T, timeMs: number, slice: Slice<K>, cell: Cell<K>, isNew: boolean): void {
+  private *onBehind(value: T, timeMs: number, slice: Slice<K>, cell: Cell<K>, isNew: boolean): Work {
     if (slice.entered && slice.start >= this.firstOpen.start) {
       if (isNew) this.sliding.add(cell);
       else this.sliding.touch(cell);
@@ -206,7 +215,7 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
       const missed = `the time ${showTime(timeMs)} is in a window that closed at ${showTime(slice.firstEnd)}`;
       this.host.reject('late', `${missed}, and counts only in later ones; raise maxDelay or allowedLateness`, value);
     }
-    this.fireAround(slice, this.firstKept, this.closedUntil, 'late');
+    yield* this.fireAround(slice, this.firstKept, this.closedUntil, 'late');
   }
 
   private markChanged(slice: Slice<K>): void {
@@ -216,29 +225,29 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
       this.host.after(earlyEveryMs, () => this.fireEarly());
   }
 
-  private fireEarly(): void {
+  private *fireEarly(): Work {
     const changed = this.changed.sort((a, b) => a.start - b.start);
     this.changed = [];
     let next = this.firstOpen;
     for (const slice of changed) {
       slice.changed = false;
-      next = this.fireAround(slice, next, Infinity, 'early');
+      next = yield* this.fireAround(slice, next, Infinity, 'early');
     }
   }
 
   /** Fires the windows that hold `slice`, from `first` on, that end by `lastEnd`. Gives the first that it did not reach. */
-  private fireAround(slice: Slice<K>, first: Span, lastEnd: number, firing: Firing): Span {
+  private *fireAround(slice: Slice<K>, first: Span, lastEnd: number, firing: Firing): Work<Span> {
     let window = first.end < slice.firstEnd ? this.grid.windowAfter(slice.start) : first;
     let inside: Slice<K>[] = [];
     let time = window.start;
-    while (window.start <= slice.start && window.end <= lastEnd && !this.host.closed) {
+    while (window.start <= slice.start && window.end <= lastEnd) {
       const { start, end } = window;
       inside = inside.filter((other) => other.start >= start);
       for (; time < end; time = this.grid.sliceAt(time).end) {
         const other = this.slices.get(time);
         if (other) inside.push(other);
       }
-      this.fire(window, firing, mergedRows(inside, this.rules.aggregation));
+      yield this.fire(window, firing, yield* mergedRows(inside, this.rules.aggregation));
       window = this.grid.windowAfter(end);
     }
     return window;
@@ -247,4 +256,8 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
   private fire({ start, end }: Span, firing: Firing, rows: Row<K, R>[]): void {
     if (rows.length > 0) emitWindow(this.host, { start, end, firing, rows });
   }
+}
+
+function* cellsOf<K extends Key>(slices: Iterable<Slice<K>>): Iterable<Cell<K>> {
+  for (const { cells } of slices) yield* cells;
 }

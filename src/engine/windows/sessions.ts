@@ -1,247 +1,204 @@
 import { emitWindow, FiringWatch } from '../firings.js';
 import { type Key, normalizeKey } from '../key.js';
-import { KeyTable } from '../key-table.js';
 import type { Host, Logic } from '../logic.js';
 import { RecordError } from '../reject.js';
-import { byKey, type Firing, keptKey, type WindowResult } from '../row.js';
-import { TimeHeap } from '../time-heap.js';
+import { type Firing, keptKey, type WindowResult } from '../row.js';
+import { Forest } from '../state/forest.js';
+import { Sorter } from '../state/sorter.js';
+import type { Queue } from '../state/state.js';
+import { needsSweep, sweep } from '../state/sweep.js';
+import { lastBefore, type TimeNode } from '../time-tree.js';
+import type { MaybeWork, Work } from '../work.js';
 import type { WindowRules } from './rules.js';
-import { lastBefore, type SessionNode, weightOf, withNode, withoutNode } from './session-tree.js';
 
-interface SessionData<K> {
-  readonly key: K;
-  start: number;
+/** The sessions of a key do not overlap, so their starts and ends are in one order. */
+export interface Session extends TimeNode<Session> {
   end: number;
+  /** When to look at it next: while it is open at its end or before, and once it has closed when it expires. */
+  due: number;
   state: unknown;
   events: number;
   /** Whether it, or a session merged into it, has closed before. */
   fired: boolean;
-  /** Whether it has taken an event since the last early firing. */
+  /** Whether it waits for an early firing. */
   changed: boolean;
 }
 
-interface Session<K> extends SessionData<K>, SessionNode<Session<K>> {
-  readonly start: number;
-  end: number;
-  live: boolean;
-}
-
-export interface SessionsSnapshot<K> {
-  readonly sessions: SessionData<K>[];
-}
-
-/** How many dead entries the heaps may hold however few sessions are live. */
-const TOLERATED_DEAD = 64;
-
-function byEnd<K extends Key>(a: SessionData<K>, b: SessionData<K>): number {
-  return a.end - b.end || a.start - b.start || byKey(a, b);
-}
+export type SessionId<K> = readonly [key: K, start: number];
 
 /**
- * Session windows.
+ * Session windows. It saves how many there are.
  *
  * An event at or after the start of one open session changes it in place. Any other makes a new session, and those that
- * it overlaps die into it. So a session's start is fixed and its end only rises, and the heaps need no removal: an entry
+ * it overlaps die into it. So a session's start is fixed and its end only rises, and the queues need no removal: a session
  * that is dead, or whose end has moved, is found out when it comes first.
  */
-export class Sessions<T, K extends Key, R> implements Logic<T, SessionsSnapshot<K>> {
-  /** The root of each key's tree. */
-  private readonly trees = new KeyTable<K, Session<K>>();
-  private byStart = new TimeHeap<Session<K>>();
-  /** By end: the open sessions, and those that are closed but kept for late events. */
-  private open = new TimeHeap<Session<K>>();
-  private closed = new TimeHeap<Session<K>>();
-  private changed: Session<K>[] = [];
-  private live = 0;
-  private serial = 0;
+export class Sessions<T, K extends Key, R> implements Logic<T, number> {
+  private readonly sessions: Forest<Session>;
+  private readonly starts: Queue<K>;
+  private readonly dues: Queue<SessionId<K>>;
+  private readonly changed: Queue<SessionId<K>>;
+  /** Those that are about to fire. */
+  private readonly firing: Sorter<SessionId<K>>;
   private readonly firings: FiringWatch;
 
   constructor(
     private readonly host: Host<WindowResult<K, R>>,
     private readonly gapMs: number,
     private readonly rules: WindowRules<T, K, R>,
-    snapshot: SessionsSnapshot<K> | undefined,
+    size = 0,
   ) {
+    const { state } = host;
+    this.sessions = new Forest(state.table('sessions'), size);
+    this.starts = state.queue('starts');
+    this.dues = state.queue('dues');
+    this.changed = state.queue('changed');
+    this.firing = new Sorter(state);
     this.firings = new FiringWatch(host);
-    for (const data of snapshot?.sessions ?? []) {
-      // Format 1 kept 7 and 7n apart, so their sessions may overlap.
-      const twin = lastBefore(this.trees.get(data.key), data.end);
-      const session = this.add(
-        twin && twin.end > data.start
-          ? this.absorb({ ...data, state: rules.aggregation.merge(twin.state, data.state) }, [twin])
-          : data,
-      );
-      if (data.changed) this.markChanged(session);
-    }
+    if (this.changed.size > 0) this.scheduleEarly();
   }
 
   isLate(timeMs: number): boolean {
     return timeMs < this.host.watermark - this.rules.latenessMs;
   }
 
-  onValue(value: T, timeMs: number): void {
+  onValue(value: T, timeMs: number): MaybeWork {
     this.firings.see(value);
-    const { aggregation } = this.rules;
     const end = timeMs + this.gapMs;
     if (end === timeMs) {
       throw new RecordError('invalid', `the time ${timeMs} is too far from 1970 to have a window; times are epoch ms`);
     }
     const key = normalizeKey(this.rules.key(value));
-    let session = lastBefore(this.trees.get(key), end);
-    if (session && session.start <= timeMs && timeMs < session.end && session.end > this.host.watermark) {
-      session.state = aggregation.add(session.state, value, timeMs);
-      session.events++;
-      if (end > session.end) session.end = end;
-    } else session = this.addMerged(key, value, timeMs, session);
-    if (session.end <= this.host.watermark) this.close(session, 'late');
-    else if (!session.changed) this.markChanged(session);
+    const last = lastBefore(this.sessions.roots.edit(key)?.value, end);
+    if (last && last.start <= timeMs && timeMs < last.end && last.end > this.host.watermark) {
+      last.state = this.rules.aggregation.add(last.state, value, timeMs);
+      last.events++;
+      if (end > last.end) last.end = end;
+      this.markChanged(key, last);
+    } else return this.addMerged(keptKey(key), value, timeMs, last);
   }
 
-  onWatermark(watermark: number): void {
-    if (this.open.firstTime <= watermark) this.closeUntil(watermark);
-    const horizon = watermark - this.rules.latenessMs;
-    while (this.closed.size > 0 && this.closed.firstTime <= horizon) {
-      const session = this.closed.shift();
-      if (session.live) this.remove(session);
-    }
+  onWatermark(watermark: number): MaybeWork {
+    if (this.dues.firstTime <= watermark) return this.closeUntil(watermark);
   }
 
-  onEnd(): void {
-    this.onWatermark(Infinity);
+  onEnd(): Work {
+    return this.closeUntil(Infinity);
   }
 
   hold(watermark: number): number {
-    const { byStart } = this;
-    while (byStart.size > 0 && !byStart.peek().live) byStart.shift();
-    return Math.min(byStart.firstTime, watermark - this.rules.latenessMs);
+    return Math.min(this.starts.firstTime, watermark - this.rules.latenessMs);
   }
 
   size(): number {
-    return this.live;
+    return this.sessions.size;
   }
 
-  snapshot(): SessionsSnapshot<K> {
-    const sessions = this.byStart.sorted().filter(([, session]) => session.live);
-    return {
-      sessions: sessions.map(([, { key, start, end, state, events, fired, changed }]) => {
-        return { key, start, end, state, events, fired, changed };
-      }),
-    };
+  snapshot(): number {
+    return this.sessions.size;
   }
 
-  /** A session for the event and those that it overlaps: at most `last`, and the one before that. */
-  private addMerged(key: K, value: T, timeMs: number, last: Session<K> | undefined): Session<K> {
-    const { aggregation } = this.rules;
-    const parts: Session<K>[] = [];
-    for (let part = last; part && part.end > timeMs; part = lastBefore(this.trees.get(key), part.start))
+  /** Makes a session of the event and those that it overlaps: at most `last`, and the one before that. */
+  private addMerged(key: K, value: T, timeMs: number, last: Session | undefined): MaybeWork {
+    const { sessions, rules } = this;
+    const parts: Session[] = [];
+    for (let part = last; part && part.end > timeMs; part = lastBefore(sessions.roots.get(key)!.value, part.start))
       parts.push(part);
     // The smaller goes into the larger, or a state that grows could be copied again and again.
     const [larger, smaller] = parts.length > 1 && parts[1]!.events >= parts[0]!.events ? parts.reverse() : parts;
-    let state = aggregation.add(larger ? larger.state : aggregation.create(), value, timeMs);
-    if (smaller) state = aggregation.merge(state, smaller.state);
-    const end = timeMs + this.gapMs;
-    const data = { key: keptKey(key), start: timeMs, end, state, events: 1, fired: false, changed: false };
-    return this.add(this.absorb(data, parts));
-  }
-
-  /** Widens `data`, which has their states already, to cover `parts`, and removes them. */
-  private absorb(data: SessionData<K>, parts: readonly Session<K>[]): SessionData<K> {
+    let state = rules.aggregation.add(larger ? larger.state : rules.aggregation.create(), value, timeMs);
+    if (smaller) state = rules.aggregation.merge(state, smaller.state);
+    let [start, end, events, fired] = [timeMs, timeMs + this.gapMs, 1, false];
     for (const part of parts) {
-      data.start = Math.min(data.start, part.start);
-      data.end = Math.max(data.end, part.end);
-      data.events += part.events;
-      data.fired ||= part.fired;
-      this.remove(part);
+      start = Math.min(start, part.start);
+      end = Math.max(end, part.end);
+      events += part.events;
+      fired ||= part.fired;
+      sessions.delete(key, part);
     }
-    return data;
-  }
-
-  private add({ key, start, end, state, events, fired }: SessionData<K>): Session<K> {
-    const weight = weightOf(++this.serial);
-    const session: Session<K> = {
-      key,
-      start,
-      end,
-      state,
-      events,
-      fired,
-      changed: false,
-      live: true,
-      weight,
-      left: undefined,
-      right: undefined,
-    };
-    this.trees.put(withNode(this.trees.get(key), session));
-    this.live++;
-    if (this.byStart.size > 2 * this.live + TOLERATED_DEAD) this.sweep();
-    this.byStart.push(start, session);
-    (end > this.host.watermark ? this.open : this.closed).push(end, session);
-    return session;
-  }
-
-  private remove(session: Session<K>): void {
-    const root = withoutNode(this.trees.get(session.key)!, session);
-    if (root) this.trees.put(root);
-    else this.trees.delete(session.key);
-    session.live = false;
-    session.state = undefined;
-    this.live--;
-  }
-
-  private sweep(): void {
-    this.byStart = withoutDead(this.byStart);
-    this.open = withoutDead(this.open);
-    this.closed = withoutDead(this.closed);
-  }
-
-  private closeUntil(watermark: number): void {
-    const due: Session<K>[] = [];
-    while (this.open.size > 0 && this.open.firstTime <= watermark) {
-      const session = this.open.shift();
-      if (!session.live) continue;
-      if (session.end > watermark) this.open.push(session.end, session);
-      else due.push(session);
+    const session = { start, end, due: end, state, events, fired, changed: false, left: null, right: null };
+    sessions.add(key, session);
+    if (start === timeMs) this.starts.push(start, key);
+    if (end <= this.host.watermark) this.close(key, session, 'late');
+    else {
+      this.schedule(key, session, end);
+      this.markChanged(key, session);
     }
-    for (const session of due.sort(byEnd)) {
-      this.close(session, session.fired ? 'late' : 'onTime');
-      if (session.end > watermark - this.rules.latenessMs) this.closed.push(session.end, session);
-      else this.remove(session);
-    }
+    if (needsSweep(this.starts, sessions.size) || needsSweep(this.dues, sessions.size)) return this.sweep();
   }
 
-  private close(session: Session<K>, firing: Firing): void {
+  private *closeUntil(watermark: number): Work {
+    const { dues, starts, sessions } = this;
+    while (dues.size > 0 && dues.firstTime <= watermark) {
+      const time = dues.firstTime;
+      while (dues.firstTime === time && dues.size > 0) yield this.lookAt(time, dues.shift());
+      yield* this.firing.drain(([key, start]) => {
+        const session = sessions.edit(key, start);
+        if (session?.due === time) this.close(key, session, session.fired ? 'late' : 'onTime');
+      });
+    }
+    while (starts.size > 0 && !sessions.get(starts.peek(), starts.firstTime)) yield void starts.shift();
+  }
+
+  private lookAt(time: number, id: SessionId<K>): void {
+    const [key, start] = id;
+    const session = this.sessions.edit(key, start);
+    if (session?.due !== time) return;
+    if (session.end > time) this.schedule(key, session, session.end);
+    else if (session.end === time) this.firing.add([start], key, id);
+    else this.sessions.delete(key, session);
+  }
+
+  private close(key: K, session: Session, firing: Firing): void {
+    const expiry = session.end + this.rules.latenessMs;
     session.fired = true;
-    session.changed = false;
-    this.fire(session, firing);
+    if (expiry > session.end) this.schedule(key, session, expiry);
+    else this.sessions.delete(key, session);
+    this.fire(key, session, firing);
   }
 
-  private markChanged(session: Session<K>): void {
+  private schedule(key: K, session: Session, due: number): void {
+    session.due = due;
+    this.dues.push(due, [key, session.start]);
+  }
+
+  private *sweep(): Work {
+    const { sessions, host } = this;
+    yield* sweep(host.state, this.starts, (start, key) => sessions.get(key, start) !== undefined);
+    yield* sweep(host.state, this.dues, (due, id) => sessions.get(...id)?.due === due);
+  }
+
+  private markChanged(key: K, session: Session): void {
+    if (this.rules.earlyEveryMs === undefined || session.changed) return;
     session.changed = true;
+    this.changed.push(0, [keptKey(key), session.start]);
+    if (this.changed.size === 1) this.scheduleEarly();
+  }
+
+  private scheduleEarly(): void {
     const { earlyEveryMs } = this.rules;
-    if (earlyEveryMs !== undefined && this.changed.push(session) === 1) {
-      this.host.after(earlyEveryMs, () => this.fireEarly());
-    }
+    if (earlyEveryMs !== undefined) this.host.after(earlyEveryMs, () => this.fireEarly());
   }
 
-  private fireEarly(): void {
-    const changed = this.changed.filter((session) => session.live && session.changed);
-    this.changed = [];
-    for (const session of changed.sort(byEnd)) {
-      session.changed = false;
-      this.fire(session, 'early');
+  private *fireEarly(): Work {
+    const { changed, sessions } = this;
+    while (changed.size > 0) {
+      const id = changed.shift();
+      const session = sessions.get(...id);
+      if (session) this.firing.add([session.end, session.start], id[0], id);
+      yield;
     }
+    yield* this.firing.drain((id) => {
+      const session = sessions.edit(...id)!;
+      if (session.changed) this.fire(id[0], session, 'early');
+    });
   }
 
-  private fire({ key, start, end, state }: Session<K>, firing: Firing): void {
-    if (this.host.closed) return;
+  private fire(key: K, session: Session, firing: Firing): void {
     const { aggregation, latenessMs } = this.rules;
+    const { start, end, state } = session;
+    session.changed = false;
     const value = firing === 'early' || latenessMs > 0 ? aggregation.peek(state) : aggregation.result(state);
     emitWindow(this.host, { start, end, firing, rows: [{ key: keptKey(key), value }] });
   }
-}
-
-function withoutDead<K>(heap: TimeHeap<Session<K>>): TimeHeap<Session<K>> {
-  const swept = new TimeHeap<Session<K>>();
-  for (const [time, session] of heap.sorted()) if (session.live) swept.push(time, session);
-  return swept;
 }

@@ -1,6 +1,7 @@
 import type { Aggregation } from '../aggregation.js';
 import type { Key } from '../key.js';
 import { type Row, rowsOf } from '../row.js';
+import { inStrides, type Work } from '../work.js';
 import type { Span } from './grid.js';
 
 /** One key, for as long as it has a cell in any slice. */
@@ -92,14 +93,17 @@ export class Slice<K extends Key> implements Span {
 }
 
 /** The rows of the window that these slices make up, by key. The slices are left as they were. */
-export function mergedRows<K extends Key, R>(slices: Slice<K>[], aggregation: Aggregation<never, R>): Row<K, R>[] {
+export function* mergedRows<K extends Key, R>(
+  slices: Slice<K>[],
+  aggregation: Aggregation<never, R>,
+): Work<Row<K, R>[]> {
   const totals = new Map<Track<K>, { key: K; state: unknown }>();
   for (const slice of slices) {
-    for (const { track, state } of slice.cells) {
+    yield* inStrides(slice.cells, ({ track, state }) => {
       const total = totals.get(track);
       if (total) total.state = aggregation.merge(total.state, state);
       else totals.set(track, { key: track.key, state: aggregation.merge(aggregation.create(), state) });
-    }
+    });
   }
-  return rowsOf([...totals.values()], aggregation.result);
+  return yield* rowsOf([...totals.values()], aggregation.result);
 }

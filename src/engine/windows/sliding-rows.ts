@@ -1,6 +1,7 @@
 import type { Aggregation } from '../aggregation.js';
 import type { Key } from '../key.js';
 import { byKey, keptKey, type Row } from '../row.js';
+import { inStrides, merged, sorted, type Work } from '../work.js';
 import type { Cell, Track } from './slice.js';
 
 /**
@@ -13,7 +14,7 @@ import type { Cell, Track } from './slice.js';
  * Only keys with a cell in the window are here. They stay sorted from one window to the next.
  */
 export class SlidingRows<K extends Key, R> {
-  private readonly sorted: Track<K>[] = [];
+  private sorted: Track<K>[] = [];
   private unsorted: Track<K>[] = [];
   private readonly stack: Cell<K>[] = [];
 
@@ -38,11 +39,15 @@ export class SlidingRows<K extends Key, R> {
   }
 
   /** Gives the rows, by key, and then drops the cells from before `nextStart`. */
-  slide(nextStart: number): Row<K, R>[] {
-    this.sortNewKeys();
-    const { sorted } = this;
-    const rows = sorted.map((track) => ({ key: keptKey(track.key), value: this.resultOf(track) }));
-    sorted.length = dropBefore(sorted, nextStart);
+  *slide(nextStart: number): Work<Row<K, R>[]> {
+    const tracks = yield* merged(this.sorted, yield* sorted(this.unsorted, byKey), byKey);
+    const rows: Row<K, R>[] = [];
+    this.sorted = [];
+    this.unsorted = [];
+    yield* inStrides(tracks, (track) => {
+      rows.push({ key: keptKey(track.key), value: this.resultOf(track) });
+      if (dropBefore(track, nextStart)) this.sorted.push(track);
+    });
     return rows;
   }
 
@@ -82,20 +87,6 @@ export class SlidingRows<K extends Key, R> {
     const { aggregation } = this;
     return aggregation.merge(aggregation.merge(aggregation.create(), older), newer);
   }
-
-  /** Merges from the far end, so that keys which only ever rise move nothing. */
-  private sortNewKeys(): void {
-    const { sorted, unsorted } = this;
-    if (unsorted.length === 0) return;
-    this.unsorted = [];
-    let old = sorted.length - 1;
-    for (const track of unsorted.sort(byKey)) sorted.push(track);
-    for (let fresh = unsorted.length - 1; fresh >= 0; fresh--) {
-      const track = unsorted[fresh]!;
-      for (; old >= 0 && byKey(sorted[old]!, track) > 0; old--) sorted[old + fresh + 1] = sorted[old]!;
-      sorted[old + fresh + 1] = track;
-    }
-  }
 }
 
 /** Puts in a cell that is older than the key's newest in the window, as only a late event makes. */
@@ -109,18 +100,13 @@ function insert<K extends Key>(track: Track<K>, cell: Cell<K>): void {
   else track.head = cell;
 }
 
-/** Drops the cells from before `start`, moves the keys that still have some to the front, and gives their number. */
-function dropBefore<K extends Key>(tracks: Track<K>[], start: number): number {
-  let kept = 0;
-  for (let at = 0; at < tracks.length; at++) {
-    const track = tracks[at]!;
-    for (let head = track.head; head !== undefined && head.slice.start < start; head = track.head) {
-      track.head = head.next;
-      head.next = head.suffix = undefined;
-      if (track.front > 0) track.front--;
-    }
-    if (track.head === undefined) track.tail = track.back = undefined;
-    else tracks[kept++] = track;
+/** Drops the cells from before `start`, and gives whether any are left. */
+function dropBefore<K extends Key>(track: Track<K>, start: number): boolean {
+  for (let head = track.head; head !== undefined && head.slice.start < start; head = track.head) {
+    track.head = head.next;
+    head.next = head.suffix = undefined;
+    if (track.front > 0) track.front--;
   }
-  return kept;
+  if (track.head === undefined) track.tail = track.back = undefined;
+  return track.head !== undefined;
 }

@@ -3,12 +3,14 @@ import { Fifo } from '../../engine/fifo.js';
 import { originAt } from '../../engine/logic.js';
 import { checkFunction, checkInteger, checkObject } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
+import type { Queue } from '../../engine/state/state.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import { withFrame } from '../../runtime/graph/ambient.js';
 import type { Frame } from '../../runtime/graph/types.js';
 import type { RuntimeHost, RuntimeLogic } from '../../runtime/operator-spec.js';
 import type { OperatorOptions } from '../../runtime/options.js';
 import { checkQueue, DEFAULT_MAX_QUEUE } from '../../runtime/queue-limit.js';
+import { readMapAsync } from '../format-1/time.js';
 
 export interface MapAsyncOptions extends OperatorOptions {
   /** How many calls may be under way at once. 1 by default. */
@@ -17,15 +19,13 @@ export interface MapAsyncOptions extends OperatorOptions {
   readonly maxQueue?: number;
 }
 
-/** A value that waits its turn. A stored format. */
 interface Waiting<T> {
   readonly value: T;
-  /** The watermark when it arrived, which its results must not fall behind. */
-  readonly watermark: number;
-  readonly location: RecordLocation | undefined;
+  readonly location: RecordLocation | null;
 }
 
 interface Call<T, R> extends Waiting<T> {
+  readonly watermark: number;
   readonly results: R[];
   done: boolean;
 }
@@ -33,8 +33,9 @@ interface Call<T, R> extends Waiting<T> {
 /** What `project` subscribes is the work of one call, and no part of the pipeline, even if it was made there. */
 const APART: Frame = { inner: true };
 
-class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
-  private readonly waiting = new Fifo<Waiting<T>>();
+class MapAsyncLogic<T, R> implements RuntimeLogic<T, undefined> {
+  /** Each under the watermark at which it came, which its results must not fall behind. */
+  private readonly waiting: Queue<Waiting<T>>;
   /** Begun and not yet emitted whole, in input order. */
   private readonly calls = new Fifo<Call<T, R>>();
   private running = 0;
@@ -45,14 +46,13 @@ class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
     private readonly concurrency: number,
     private readonly maxQueue: number,
     private readonly host: RuntimeHost<R>,
-    saved: readonly Waiting<T>[] = [],
   ) {
-    for (const entry of saved) this.waiting.push(entry);
-    if (saved.length > 0) host.step(() => this.resume());
+    this.waiting = host.state.queue('waiting');
+    if (this.waiting.size > 0) host.step(() => this.resume());
   }
 
   onValue(value: T): void {
-    this.waiting.push({ value, watermark: this.host.watermark, location: this.host.origin?.locate() });
+    this.waiting.push(this.host.watermark, { value, location: this.host.origin?.locate() ?? null });
     this.resume();
     checkQueue(this.host, this.size() - this.running, this.maxQueue);
   }
@@ -61,16 +61,16 @@ class MapAsyncLogic<T, R> implements RuntimeLogic<T, Waiting<T>[]> {
   resume(): void {
     const { host } = this;
     while (this.running < this.concurrency && this.waiting.size > 0 && !host.context?.draining && !host.closed) {
-      this.begin({ ...this.waiting.shift()!, results: [], done: false });
+      this.begin({ watermark: this.waiting.firstTime, ...this.waiting.shift(), results: [], done: false });
     }
   }
 
-  hold = (watermark: number): number => (this.calls.at(0) ?? this.waiting.at(0))?.watermark ?? watermark;
-  isFull = (): boolean => this.host.context !== undefined && this.size() > this.concurrency;
+  hold = (watermark: number): number => this.calls.at(0)?.watermark ?? Math.min(this.waiting.firstTime, watermark);
+  /** Not while a checkpoint waits, since it may be waiting for a step before this one to get rid of its results. */
+  isFull = (): boolean => this.host.context?.draining === false && this.size() > this.concurrency;
   isPending = (): boolean => this.size() > 0;
   isSettled = (): boolean => this.calls.size === 0;
   size = (): number => this.calls.size + this.waiting.size;
-  snapshot = (): Waiting<T>[] => this.waiting.toArray();
   dispose = (): void => this.subscriptions.unsubscribe();
 
   private begin(call: Call<T, R>): void {
@@ -149,10 +149,11 @@ export function mapAsync<T, O extends ObservableInput<unknown>>(
   const call = checkFunction(name, 'project', project) as (value: T) => ObservableInput<R>;
   const concurrency = checkInteger(name, 'concurrency', checkObject(name, 'options', options).concurrency ?? 1, 1);
   const maxQueue = checkInteger(name, 'maxQueue', options.maxQueue ?? DEFAULT_MAX_QUEUE, 1);
-  return defineOperator<T, R, Waiting<T>[]>({
+  return defineOperator<T, R, undefined>({
     name,
     options,
     accepts: ['concurrency', 'maxQueue'],
-    create: (host, saved) => new MapAsyncLogic(call, concurrency, maxQueue, host, saved),
+    create: (host) => new MapAsyncLogic(call, concurrency, maxQueue, host),
+    fromFormat1: readMapAsync,
   });
 }

@@ -6,6 +6,7 @@ import type { Impression } from '../../models/attribution/impression.js';
 import { adTime, audienceKey } from '../../models/attribution/keys.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { readAsOf } from '../format-1/joins.js';
 import { AsOfLogic, type AsOfRule, type AsOfSnapshot } from '../joins/as-of-logic.js';
 import { type JoinSide, timedInputs } from '../joins/join.js';
 
@@ -99,12 +100,13 @@ export function attribute<E extends AdEvent, I extends Impression>(
     unmatched: 'skip',
     result: (event, impression) => ({ event, impression }),
   };
-  return defineOperator<E, Attribution<E, I>, AsOfSnapshot<E, I>, E | I>({
+  return defineOperator<E, Attribution<E, I>, AsOfSnapshot, E | I>({
     name: NAME,
     options,
     accepts: ['lookback', 'reuse', 'left', 'right'],
     inputs: timedInputs(NAME, left, right, impressions$),
     settings: { lookback: rule.maxAgeMs < Infinity ? rule.maxAgeMs : null, reuse },
     create: (host, snapshot) => new AsOfLogic(rule, host, snapshot),
+    fromFormat1: readAsOf(rule),
   });
 }

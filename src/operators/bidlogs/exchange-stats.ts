@@ -1,10 +1,14 @@
 import type { OperatorFunction } from 'rxjs';
+import type { Key } from '../../engine/key.js';
 import type { Host, Logic } from '../../engine/logic.js';
+import type { Table } from '../../engine/state/state.js';
+import type { Work } from '../../engine/work.js';
 import { Exchange } from '../../models/bidlogs/bid-log.js';
-import { checkProfile, type DeviceId, type DeviceProfile } from '../../models/bidlogs/device-profile.js';
+import { checkProfile, type DeviceProfile } from '../../models/bidlogs/device-profile.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
-import { type DeviceMap, deviceSet } from './device-map.js';
+import { readExchanges } from '../format-1/bidlogs.js';
+import { deviceKey } from './device-key.js';
 
 /** The reach of one exchange. */
 export interface ExchangeStats {
@@ -17,38 +21,33 @@ export interface ExchangeStats {
   readonly bundles: number;
 }
 
-interface Snapshot {
-  readonly exchanges: readonly { exchange: number; devices: readonly DeviceId[]; bundles: readonly string[] }[];
-}
+class ExchangeLogic implements Logic<DeviceProfile> {
+  private readonly exchanges: Table<{ devices: number; bundles: number }>;
+  /** Each exchange with each of its devices and bundles. */
+  private readonly seen: Table<true>;
 
-class ExchangeLogic implements Logic<DeviceProfile, Snapshot> {
-  private readonly exchanges = new Map<number, { devices: DeviceMap<true>; bundles: Set<string> }>();
-
-  constructor(
-    private readonly host: Host<ExchangeStats>,
-    snapshot: Snapshot | undefined,
-  ) {
-    for (const { exchange, devices, bundles } of snapshot?.exchanges ?? []) {
-      this.exchanges.set(exchange, { devices: deviceSet(devices), bundles: new Set(bundles) });
-    }
+  constructor(private readonly host: Host<ExchangeStats>) {
+    this.exchanges = host.state.table('exchanges');
+    this.seen = host.state.table('seen');
   }
 
   onValue(profile: DeviceProfile): void {
-    for (const { bundle, countPerExchange } of checkProfile(profile).activity) {
+    const [kind, id] = deviceKey(checkProfile(profile).deviceId);
+    for (const { bundle, countPerExchange } of profile.activity) {
       for (const name of Object.keys(countPerExchange)) {
         const exchange = Number(name);
-        if (countPerExchange[exchange]! > 0) this.add(exchange, profile.deviceId, bundle);
+        if (!(countPerExchange[exchange]! > 0)) continue;
+        this.count(exchange, 'devices', [exchange, kind, id]);
+        this.count(exchange, 'bundles', [exchange, bundle]);
       }
     }
   }
 
-  onEnd(): void {
-    const exchanges = [...this.exchanges].sort(([a], [b]) => a - b);
-    this.exchanges.clear();
-    for (const [exchange, { devices, bundles }] of exchanges) {
-      const name = Exchange[exchange] ?? String(exchange);
-      this.host.emit({ exchange, name, devices: devices.size, bundles: bundles.size });
-    }
+  onEnd(): Work {
+    return this.exchanges.drain(({ key, value }) => {
+      const exchange = key as number;
+      this.host.emit({ exchange, name: Exchange[exchange] ?? String(exchange), ...value });
+    });
   }
 
   hold(): number {
@@ -56,29 +55,13 @@ class ExchangeLogic implements Logic<DeviceProfile, Snapshot> {
   }
 
   size(): number {
-    let size = 0;
-    for (const { devices, bundles } of this.exchanges.values()) size += devices.size + bundles.size;
-    return size;
+    return this.seen.size;
   }
 
-  snapshot(): Snapshot {
-    return {
-      exchanges: Array.from(this.exchanges, ([exchange, { devices, bundles }]) => ({
-        exchange,
-        devices: [...devices.keys()],
-        bundles: [...bundles],
-      })),
-    };
-  }
-
-  private add(exchange: number, device: DeviceId, bundle: string): void {
-    let seen = this.exchanges.get(exchange);
-    if (seen === undefined) {
-      seen = { devices: deviceSet(), bundles: new Set() };
-      this.exchanges.set(exchange, seen);
-    }
-    seen.devices.set(device, true);
-    seen.bundles.add(bundle);
+  private count(exchange: number, what: 'devices' | 'bundles', key: Key): void {
+    if (this.seen.get(key)) return;
+    this.seen.add(key, true);
+    (this.exchanges.edit(exchange) ?? this.exchanges.add(exchange, { devices: 0, bundles: 0 })).value[what]++;
   }
 }
 
@@ -107,10 +90,11 @@ class ExchangeLogic implements Logic<DeviceProfile, Snapshot> {
  * @see `toDeviceProfile`, `popularApps`
  */
 export function exchangeStats(options: OperatorOptions = {}): OperatorFunction<DeviceProfile, ExchangeStats> {
-  return defineOperator<DeviceProfile, ExchangeStats, Snapshot>({
+  return defineOperator<DeviceProfile, ExchangeStats>({
     name: 'exchangeStats',
     options,
     accepts: [],
-    create: (host, snapshot) => new ExchangeLogic(host, snapshot),
+    create: (host) => new ExchangeLogic(host),
+    fromFormat1: readExchanges,
   });
 }

@@ -1,11 +1,14 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Host, Logic } from '../../engine/logic.js';
 import { checkObject } from '../../engine/options.js';
+import type { Queue, Table } from '../../engine/state/state.js';
+import type { Work } from '../../engine/work.js';
 import { checkProfile, type DeviceProfile } from '../../models/bidlogs/device-profile.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
+import { readProfiles } from '../format-1/bidlogs.js';
 import { type Emit, emitsUpdates } from '../keyed/emit.js';
-import { DeviceMap } from './device-map.js';
+import { type DeviceKey, deviceKey } from './device-key.js';
 import { copyMerged, type MergedProfile, mergeInto, startMerge } from './merged-profile.js';
 
 export interface MergeProfilesOptions extends OperatorOptions {
@@ -13,35 +16,33 @@ export interface MergeProfilesOptions extends OperatorOptions {
   readonly emit?: Emit;
 }
 
-interface Snapshot {
-  readonly profiles: readonly DeviceProfile[];
-}
-
-// aggregateByKey with profileAggregator gives the same profiles, but pays for a tuple key and for sorting the devices.
-class MergeLogic implements Logic<DeviceProfile, Snapshot> {
-  private readonly byDevice = new DeviceMap<MergedProfile>();
-  private profiles: MergedProfile[] = [];
+// aggregateByKey with profileAggregator gives the same profiles, but pays for sorting the devices.
+class MergeLogic implements Logic<DeviceProfile> {
+  private readonly profiles: Table<MergedProfile>;
+  /** The devices, in the order in which they first came. */
+  private readonly order: Queue<DeviceKey>;
 
   constructor(
     private readonly host: Host<DeviceProfile>,
     private readonly updates: boolean,
-    snapshot: Snapshot | undefined,
   ) {
-    for (const profile of snapshot?.profiles ?? []) this.start(profile);
+    this.profiles = host.state.table('profiles');
+    this.order = host.state.queue('order');
   }
 
   onValue(profile: DeviceProfile): void {
-    let merged = this.byDevice.get(checkProfile(profile).deviceId);
-    if (merged === undefined) merged = this.start(profile);
-    else mergeInto(merged, profile);
-    if (this.updates) this.host.emit(copyMerged(merged));
+    const key = deviceKey(checkProfile(profile).deviceId);
+    let merged = this.profiles.edit(key);
+    if (merged !== undefined) mergeInto(merged.value, profile);
+    else {
+      merged = this.profiles.add(key, startMerge(profile));
+      this.order.push(0, merged.key as DeviceKey);
+    }
+    if (this.updates) this.host.emit(copyMerged(merged.value));
   }
 
-  onEnd(): void {
-    const results = this.updates ? [] : this.profiles;
-    this.byDevice.clear();
-    this.profiles = [];
-    for (let at = 0; at < results.length && !this.host.closed; at++) this.host.emit(results[at]!);
+  *onEnd(): Work {
+    while (!this.updates && this.order.size > 0) yield this.host.emit(this.profiles.get(this.order.shift())!.value);
   }
 
   hold(watermark: number): number {
@@ -49,18 +50,7 @@ class MergeLogic implements Logic<DeviceProfile, Snapshot> {
   }
 
   size(): number {
-    return this.profiles.length;
-  }
-
-  snapshot(): Snapshot {
-    return { profiles: this.profiles };
-  }
-
-  private start(profile: DeviceProfile): MergedProfile {
-    const merged = startMerge(profile);
-    this.byDevice.set(merged.deviceId, merged);
-    this.profiles.push(merged);
-    return merged;
+    return this.profiles.size;
   }
 }
 
@@ -93,10 +83,11 @@ class MergeLogic implements Logic<DeviceProfile, Snapshot> {
 export function mergeProfiles(options: MergeProfilesOptions = {}): OperatorFunction<DeviceProfile, DeviceProfile> {
   const name = 'mergeProfiles';
   const updates = emitsUpdates(name, checkObject(name, 'options', options).emit);
-  return defineOperator<DeviceProfile, DeviceProfile, Snapshot>({
+  return defineOperator<DeviceProfile, DeviceProfile>({
     name,
     options,
     accepts: ['emit'],
-    create: (host, snapshot) => new MergeLogic(host, updates, snapshot),
+    create: (host) => new MergeLogic(host, updates),
+    fromFormat1: readProfiles,
   });
 }

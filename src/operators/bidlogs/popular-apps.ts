@@ -1,60 +1,51 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Host, Logic } from '../../engine/logic.js';
 import { checkInteger, checkObject } from '../../engine/options.js';
-import { checkProfile, type DeviceId, type DeviceProfile } from '../../models/bidlogs/device-profile.js';
+import type { Table } from '../../engine/state/state.js';
+import { checkProfile, type DeviceProfile } from '../../models/bidlogs/device-profile.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
-import { type DeviceMap, deviceSet } from './device-map.js';
+import { readPopularApps } from '../format-1/bidlogs.js';
+import { deviceText } from './device-key.js';
 
 export interface PopularAppsOptions extends OperatorOptions {
   /** An app is popular once it has more distinct devices than this. */
   readonly threshold: number;
 }
 
-interface Snapshot {
-  /** A bundle that has been emitted has null for its devices. */
-  readonly bundles: readonly (readonly [bundle: string, devices: readonly DeviceId[] | null])[];
-}
-
-class PopularLogic implements Logic<DeviceProfile, Snapshot> {
-  private readonly bundles = new Map<string, DeviceMap<true> | null>();
+/** It saves how many devices it keeps. */
+class PopularLogic implements Logic<DeviceProfile, number> {
+  /** The devices of each bundle, or null once it has been emitted. */
+  private readonly bundles: Table<Set<string> | null>;
 
   constructor(
     private readonly host: Host<string>,
     private readonly threshold: number,
-    snapshot: Snapshot | undefined,
+    private devices = 0,
   ) {
-    for (const [bundle, ids] of snapshot?.bundles ?? []) this.bundles.set(bundle, ids && deviceSet(ids));
+    this.bundles = host.state.table('bundles');
   }
 
   onValue(profile: DeviceProfile): void {
     for (const { bundle } of checkProfile(profile).activity) {
-      let devices = this.bundles.get(bundle);
-      if (devices === null) continue;
-      if (devices === undefined) {
-        devices = deviceSet();
-        this.bundles.set(bundle, devices);
-      }
-      devices.set(profile.deviceId, true);
-      if (devices.size > this.threshold) {
-        this.bundles.set(bundle, null);
+      if (this.bundles.get(bundle)?.value === null) continue;
+      const app = this.bundles.edit(bundle) ?? this.bundles.add(bundle, new Set());
+      const seen = app.value!;
+      this.devices -= seen.size;
+      if (seen.add(deviceText(profile.deviceId)).size <= this.threshold) this.devices += seen.size;
+      else {
+        app.value = null;
         this.host.emit(bundle);
       }
     }
   }
 
-  onEnd(): void {
-    this.bundles.clear();
-  }
-
   size(): number {
-    let size = this.bundles.size;
-    for (const devices of this.bundles.values()) size += devices?.size ?? 0;
-    return size;
+    return this.bundles.size + this.devices;
   }
 
-  snapshot(): Snapshot {
-    return { bundles: Array.from(this.bundles, ([bundle, devices]) => [bundle, devices && [...devices.keys()]]) };
+  snapshot(): number {
+    return this.devices;
   }
 }
 
@@ -90,11 +81,12 @@ class PopularLogic implements Logic<DeviceProfile, Snapshot> {
 export function popularApps(options: PopularAppsOptions): OperatorFunction<DeviceProfile, string> {
   const name = 'popularApps';
   const threshold = checkInteger(name, 'threshold', checkObject(name, 'options', options).threshold, 0);
-  return defineOperator<DeviceProfile, string, Snapshot>({
+  return defineOperator<DeviceProfile, string, number>({
     name,
     options,
     accepts: ['threshold'],
     settings: { threshold },
     create: (host, snapshot) => new PopularLogic(host, threshold, snapshot),
+    fromFormat1: readPopularApps,
   });
 }

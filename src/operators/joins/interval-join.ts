@@ -3,6 +3,7 @@ import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkChoice, checkObject, optionError } from '../../engine/options.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { readInterval } from '../format-1/joins.js';
 import { IntervalLogic, type IntervalSnapshot } from './interval-logic.js';
 import { type Joined, type JoinSide, type JoinType, timedInputs } from './join.js';
 
@@ -72,5 +73,6 @@ export function intervalJoin<L, R, J extends JoinType = 'inner'>(
     inputs,
     settings: { between: [lowMs, highMs], type },
     create: (host, snapshot) => new IntervalLogic(rule, host, snapshot),
+    fromFormat1: readInterval,
   }) as OperatorFunction<L, Joined<L, R, J>>;
 }

@@ -1,8 +1,11 @@
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
+import { KeyTable } from '../../engine/key-table.js';
 import type { Host, Logic } from '../../engine/logic.js';
-import { SlotMap } from '../../engine/slot-map.js';
+import { keptKey } from '../../engine/row.js';
+import type { Ledger } from '../../engine/state/state.js';
 import { TimeIndex } from '../../engine/time-index.js';
 import { TimeQueue } from '../../engine/time-queue.js';
+import type { Work } from '../../engine/work.js';
 import { type JoinType, LEFT, RIGHT } from './join.js';
 
 export interface IntervalRule<L, R> {
@@ -13,17 +16,17 @@ export interface IntervalRule<L, R> {
   readonly type: JoinType;
 }
 
-interface SideSnapshot {
-  readonly events: { time: number; key: Key; value: unknown; matched: boolean }[];
-  readonly ended: boolean;
+export interface IntervalSnapshot {
+  /** By input. */
+  readonly ended: readonly boolean[];
+  readonly serial: number;
 }
 
-export interface IntervalSnapshot {
-  readonly left: SideSnapshot;
-  readonly right: SideSnapshot;
-}
+/** An event is saved again if it is matched later, and its serial number tells that it is the same. */
+export type SavedEvent = [serial: number, key: Key, value: unknown, matched: boolean];
 
 interface Entry {
+  readonly serial: number;
   readonly time: number;
   readonly value: unknown;
   readonly slot: Slot;
@@ -44,6 +47,7 @@ interface Side {
   readonly high: number;
   readonly outer: boolean;
   readonly kept: TimeQueue<Entry>;
+  readonly ledger: Ledger<Entry, SavedEvent> | undefined;
   readonly pair: (partner: Entry, own: Entry) => boolean;
   ended: boolean;
 }
@@ -55,20 +59,37 @@ interface Side {
  * queue is also the first of its index.
  */
 export class IntervalLogic<L, R> implements Logic<L | R, IntervalSnapshot> {
-  private readonly slots = new SlotMap<Slot>((key) => ({ key, indexes: [undefined, undefined] }));
+  private readonly slots = new KeyTable<Slot>();
   private readonly left: Side;
   private readonly right: Side;
+  private serial: number;
 
   constructor(
     { leftKey, rightKey, lowMs, highMs, type }: IntervalRule<L, R>,
     private readonly host: Host<{ left: unknown; right: unknown }>,
-    snapshot?: IntervalSnapshot,
+    { ended, serial }: IntervalSnapshot = { ended: [false, false], serial: 0 },
   ) {
-    this.left = this.createSide(LEFT, leftKey, lowMs, highMs, type === 'left' || type === 'full');
-    this.right = this.createSide(RIGHT, rightKey, -highMs, -lowMs, type === 'right' || type === 'full');
-    if (!snapshot) return;
-    this.restore(this.left, snapshot.left);
-    this.restore(this.right, snapshot.right);
+    this.left = this.createSide(LEFT, leftKey, lowMs, highMs, type === 'left' || type === 'full', ended[LEFT]!);
+    this.right = this.createSide(RIGHT, rightKey, -highMs, -lowMs, type === 'right' || type === 'full', ended[RIGHT]!);
+    this.serial = serial;
+  }
+
+  *onStart(): Work {
+    for (const side of [this.left, this.right]) {
+      const saved = side.ledger?.saved;
+      while (saved?.size) {
+        const time = saved.firstTime;
+        const ofTime = new Map<number, Entry>();
+        while (saved.firstTime === time) {
+          const [serial, key, value, matched] = saved.shift();
+          if (ofTime.has(serial)) ofTime.get(serial)!.matched = matched;
+          else if (this.mayMatch(side, time)) {
+            ofTime.set(serial, this.keep(side, { serial, time, value, slot: this.slotOf(key), matched }));
+          }
+          yield;
+        }
+      }
+    }
   }
 
   onValue(value: L | R, time: number, input: number): void {
@@ -78,32 +99,30 @@ export class IntervalLogic<L, R> implements Logic<L | R, IntervalSnapshot> {
     const matchable = !hasNull(key);
     // In an outer join it waits its turn, or a side that runs ahead would put the output far out of order.
     if (!matchable && !side.outer) return;
-    const entry = { time, value, slot: this.slots.obtain(key), matched: false };
+    const entry = { serial: this.serial++, time, value, slot: this.slotOf(key), matched: false };
     if (matchable) entry.slot.indexes[other.input]?.scan(entry, side.low, side.high, side.pair);
-    if (other.ended || this.host.watermark - time > side.high) this.retire(side, entry);
-    else this.keep(side, entry);
+    if (!this.mayMatch(side, time)) this.retire(side, entry);
+    else {
+      this.keep(side, entry);
+      side.ledger?.changed.add(entry);
+    }
   }
 
-  onWatermark(watermark: number): void {
-    const { left, right, host } = this;
-    while (!host.closed) {
+  *onWatermark(watermark: number): Work {
+    const { left, right } = this;
+    for (;;) {
       const leftPassed = watermark - left.kept.firstTime - left.high;
       const rightPassed = watermark - right.kept.firstTime - right.high;
       if (leftPassed <= 0 && rightPassed <= 0) return;
-      this.dropFirst(leftPassed >= rightPassed ? left : right);
+      yield this.dropFirst(leftPassed >= rightPassed ? left : right);
     }
   }
 
   /** Once one input has ended, no event of the other has a partner to wait for. */
-  onInputEnd(input: number): void {
+  *onInputEnd(input: number): Work {
     (input === LEFT ? this.left : this.right).ended = true;
     const other = input === LEFT ? this.right : this.left;
-    while (other.kept.size > 0 && !this.host.closed) this.dropFirst(other);
-  }
-
-  onEnd(): void {
-    this.onInputEnd(RIGHT);
-    this.onInputEnd(LEFT);
+    while (other.kept.size > 0) yield this.dropFirst(other);
   }
 
   /** Any kept event may yet be half of a result, and what follows may go by the time of either half. */
@@ -116,36 +135,54 @@ export class IntervalLogic<L, R> implements Logic<L | R, IntervalSnapshot> {
   }
 
   snapshot(): IntervalSnapshot {
-    return { left: snapshotOf(this.left), right: snapshotOf(this.right) };
+    return { ended: [this.left.ended, this.right.ended], serial: this.serial };
   }
 
-  private createSide(input: number, key: Side['key'], low: number, high: number, outer: boolean): Side {
+  private createSide(input: number, key: Side['key'], low: number, high: number, outer: boolean, ended: boolean): Side {
     const pair = (partner: Entry, own: Entry): boolean => {
-      partner.matched = true;
-      own.matched = true;
+      const other = input === LEFT ? this.right : this.left;
+      if (other.outer && !partner.matched) other.ledger?.changed.add(partner);
+      partner.matched = own.matched = true;
       this.emit(input, own.value, partner.value);
       return !this.host.closed;
     };
-    return { input, key, low, high, outer, kept: new TimeQueue(), pair, ended: false };
+    const kept = new TimeQueue<Entry>();
+    const ledger = this.host.state.ledger?.<Entry, SavedEvent>(input === LEFT ? 'left' : 'right', {
+      size: () => kept.size,
+      *all() {
+        for (const [, entry] of kept) yield entry;
+      },
+      record: ({ time, serial, slot, value, matched }) => [time, [serial, slot.key, value, matched]],
+    });
+    return { input, key, low, high, outer, kept, ledger, pair, ended };
   }
 
-  private restore(side: Side, { events, ended }: SideSnapshot): void {
-    side.ended = ended;
-    for (const { time, key, value, matched } of events) {
-      this.keep(side, { time, value, slot: this.slots.obtain(key), matched });
+  /** Whether a partner may still come for an event of this side and time. */
+  private mayMatch(side: Side, time: number): boolean {
+    return !(side === this.left ? this.right : this.left).ended && this.host.watermark - time <= side.high;
+  }
+
+  private slotOf(key: Key): Slot {
+    let slot = this.slots.get(key);
+    if (slot === undefined) {
+      slot = { key: keptKey(key), indexes: [undefined, undefined] };
+      this.slots.add(slot);
     }
+    return slot;
   }
 
-  private keep(side: Side, entry: Entry): void {
+  private keep(side: Side, entry: Entry): Entry {
     const { indexes } = entry.slot;
     const index = indexes[side.input];
     if (index) index.insert(entry);
     else indexes[side.input] = new TimeIndex(entry);
     side.kept.push(entry.time, entry);
+    return entry;
   }
 
   private dropFirst(side: Side): void {
     const entry = side.kept.shift();
+    side.ledger?.changed.delete(entry);
     const { indexes } = entry.slot;
     const index = indexes[side.input]!;
     index.shift();
@@ -162,9 +199,4 @@ export class IntervalLogic<L, R> implements Logic<L | R, IntervalSnapshot> {
   private emit(input: number, own: unknown, partner: unknown): void {
     this.host.emit(input === LEFT ? { left: own, right: partner } : { left: partner, right: own });
   }
-}
-
-function snapshotOf({ kept, ended }: Side): SideSnapshot {
-  const events = kept.snapshot().map(([time, { slot, value, matched }]) => ({ time, key: slot.key, value, matched }));
-  return { events, ended };
 }

@@ -3,8 +3,9 @@ import { checkChoice, checkObject } from '../../engine/options.js';
 import { warn } from '../../engine/warning.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
+import { readLookup } from '../format-1/joins.js';
 import { checkSide, type Joined, type JoinSide } from './join.js';
-import { LookupLogic, type LookupSnapshot } from './lookup-logic.js';
+import { LookupLogic } from './lookup-logic.js';
 
 const NAME = 'lookupJoin';
 const TABLE_KEPT =
@@ -59,14 +60,15 @@ export function lookupJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
   checkSide(NAME, 'left', left, []);
   checkSide(NAME, 'right', right, []);
   const rule = { leftKey: left.key, rightKey: right.key, type: checkChoice(NAME, 'type', type, ['inner', 'left']) };
-  return defineOperator<L, Joined<L, R, 'left'>, LookupSnapshot<L, R>, L | R>({
+  return defineOperator<L, Joined<L, R, 'left'>, boolean, L | R>({
     name: NAME,
     options,
     accepts: ['left', 'right', 'type'],
     inputs: [{}, { source: table$ }],
-    create(host, snapshot) {
-      if (snapshot?.tableEnded && host.context?.checkpoints) warn('table-kept', TABLE_KEPT);
-      return new LookupLogic(rule, host, snapshot);
+    fromFormat1: readLookup,
+    create(host, tableEnded) {
+      if (tableEnded && host.context?.checkpoints) warn('table-kept', TABLE_KEPT);
+      return new LookupLogic(rule, host, tableEnded);
     },
   }) as OperatorFunction<L, Joined<L, R, J>>;
 }

@@ -1,9 +1,10 @@
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
-import { KeyMap } from '../../engine/key-map.js';
 import { type Host, type Logic, originAt } from '../../engine/logic.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';
+import { put, type Queue, type Table } from '../../engine/state/state.js';
 import { warn } from '../../engine/warning.js';
+import type { Work } from '../../engine/work.js';
 import { startBackgroundTimer } from '../../runtime/timers.js';
 import { type Joined, LEFT, RIGHT, unmatchedMessage } from './join.js';
 
@@ -18,65 +19,48 @@ export interface LookupRule<L, R> {
   readonly type: 'inner' | 'left';
 }
 
-export interface LookupSnapshot<L, R> {
-  readonly rows: { key: Key; value: R }[];
-  readonly events: { key: Key; value: L; location: RecordLocation | undefined }[];
-  /** The watermark when the first of `events` came. */
-  readonly heldAt: number;
-  readonly tableEnded: boolean;
-}
-
-/** Reads a table to its end, and then looks each event up in it. */
-export class LookupLogic<L, R> implements Logic<L | R, LookupSnapshot<L, R>> {
-  private readonly rows: KeyMap<Key, R>;
-  private events: LookupSnapshot<L, R>['events'];
-  private heldAt: number;
-  private tableEnded: boolean;
+/** Reads a table to its end, and then looks each event up in it. It saves whether the table has ended. */
+export class LookupLogic<L, R> implements Logic<L | R, boolean> {
+  private readonly rows: Table<R>;
+  /** The times of these are unknown here, so each waits under the watermark at which it came. */
+  private readonly events: Queue<{ key: Key; value: L; location: RecordLocation | null }>;
   private cancelWarning: (() => void) | undefined = undefined;
 
   constructor(
     private readonly rule: LookupRule<L, R>,
     private readonly host: Host<Joined<L, R, 'left'>>,
-    snapshot?: LookupSnapshot<L, R>,
+    private tableEnded = false,
   ) {
-    this.rows = new KeyMap(snapshot?.rows.map(({ key, value }) => [key, value] as const));
-    this.events = snapshot?.events ?? [];
-    this.heldAt = snapshot?.heldAt ?? -Infinity;
-    this.tableEnded = snapshot?.tableEnded ?? false;
+    this.rows = host.state.table('rows');
+    this.events = host.state.queue('events');
   }
 
   onValue(value: L | R, _timeMs: number, input: number): void {
-    const key = normalizeKey(input === LEFT ? this.rule.leftKey(value as L) : this.rule.rightKey(value as R));
+    const { rule, host } = this;
+    const key = normalizeKey(input === LEFT ? rule.leftKey(value as L) : rule.rightKey(value as R));
     if (input === RIGHT) {
-      if (!hasNull(key)) this.rows.set(key, value as R);
+      if (!hasNull(key)) put(this.rows, key, value as R);
     } else if (this.tableEnded) this.lookUp(key, value as L);
     else {
-      if (this.events.length === 0) this.heldAt = this.host.watermark;
       this.cancelWarning ??= startBackgroundTimer(PATIENCE_MS, () => warn('table-incomplete', STILL_WAITING));
-      this.events.push({ key: keptKey(key), value: value as L, location: this.host.origin?.locate() });
+      const location = host.origin?.locate() ?? null;
+      this.events.push(host.watermark, { key: keptKey(key), value: value as L, location });
     }
   }
 
-  onInputEnd(input: number): void {
+  *onInputEnd(input: number): Work {
     if (input === LEFT) return;
-    const { events, host } = this;
     this.tableEnded = true;
-    this.events = [];
     this.cancelWarning?.();
-    for (const { key, value, location } of events) {
-      if (host.closed) return;
-      host.setOrigin(originAt(location));
-      this.lookUp(key, value);
+    while (this.events.size > 0) {
+      const { key, value, location } = this.events.shift();
+      this.host.setOrigin(originAt(location));
+      yield this.lookUp(key, value);
     }
   }
 
-  onEnd(): void {
-    this.rows.clear();
-  }
-
-  /** The times of waiting events are unknown here, but none is before the watermark at which the first one came. */
   hold(watermark: number): number {
-    return this.events.length > 0 ? this.heldAt : watermark;
+    return Math.min(watermark, this.events.firstTime);
   }
 
   isFull(input: number): boolean {
@@ -84,12 +68,11 @@ export class LookupLogic<L, R> implements Logic<L | R, LookupSnapshot<L, R>> {
   }
 
   size(): number {
-    return this.rows.size + this.events.length;
+    return this.rows.size + this.events.size;
   }
 
-  snapshot(): LookupSnapshot<L, R> {
-    const { events, heldAt, tableEnded } = this;
-    return { rows: Array.from(this.rows, ([key, value]) => ({ key, value })), events, heldAt, tableEnded };
+  snapshot(): boolean {
+    return this.tableEnded;
   }
 
   dispose(): void {
@@ -97,7 +80,7 @@ export class LookupLogic<L, R> implements Logic<L | R, LookupSnapshot<L, R>> {
   }
 
   private lookUp(key: Key, event: L): void {
-    const row = this.rows.get(key);
+    const row = this.rows.get(key)?.value;
     if (row !== undefined) this.host.emit({ left: event, right: row });
     else if (this.rule.type === 'left') this.host.emit({ left: event, right: null });
     else this.host.reject('unmatched', unmatchedMessage(key), event);

@@ -2,6 +2,7 @@ import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { checkChoice, checkFunction, checkObject } from '../../engine/options.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { readAsOf } from '../format-1/joins.js';
 import { AsOfLogic, type AsOfRule, type AsOfSnapshot } from './as-of-logic.js';
 import { type Joined, type JoinSide, timedInputs } from './join.js';
 
@@ -74,11 +75,12 @@ export function temporalJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
     unmatched: type === 'left' ? 'emit' : 'reject',
     result: (event, version) => ({ left: event, right: version }),
   };
-  return defineOperator<L, Joined<L, R, J>, AsOfSnapshot<L, R>, L | R>({
+  return defineOperator<L, Joined<L, R, J>, AsOfSnapshot, L | R>({
     name: NAME,
     options,
     accepts: ['left', 'right', 'type'],
     inputs,
     create: (host, snapshot) => new AsOfLogic(rule, host, snapshot),
+    fromFormat1: readAsOf(rule),
   });
 }

@@ -6,7 +6,8 @@ import { checkFunction, checkObject } from '../../engine/options.js';
 import type { Row } from '../../engine/row.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
-import { AggregateLogic, type AggregateSnapshot } from './aggregate-logic.js';
+import { readAggregates } from '../format-1/keyed.js';
+import { AggregateLogic } from './aggregate-logic.js';
 import { type Emit, emitsUpdates } from './emit.js';
 
 export interface AggregateByKeyOptions<T, K extends Key, R, S = unknown> extends OperatorOptions {
@@ -52,11 +53,12 @@ export function aggregateByKey<T, const K extends Key, R, S = unknown>(
     aggregation: resolveAggregate<T, R>(name, options.aggregate),
     updates: emitsUpdates(name, options.emit),
   };
-  return defineOperator<T, Row<K, R>, AggregateSnapshot<K>>({
+  return defineOperator<T, Row<K, R>>({
     name,
     options,
     accepts: ['key', 'aggregate', 'emit'],
     settings: { aggregate: rules.aggregation.description },
-    create: (host, snapshot) => new AggregateLogic(host, rules, snapshot),
+    create: (host) => new AggregateLogic(host, rules),
+    fromFormat1: readAggregates(rules.aggregation),
   });
 }

@@ -1,123 +1,102 @@
 import { type Key, normalizeKey } from '../../engine/key.js';
-import { KeyTable } from '../../engine/key-table.js';
 import type { Host, Logic } from '../../engine/logic.js';
 import { checkRank, type Rank } from '../../engine/rank.js';
-import { Ranking, type RankingRules } from '../../engine/ranking.js';
+import { best, mayPlace, place, placedIn, type Ranking, type RankingRules } from '../../engine/ranking.js';
 import { RecordError } from '../../engine/reject.js';
 import { byKey, isWindowResult, keptKey, type Row, type WindowResult } from '../../engine/row.js';
+import { MemoryTable } from '../../engine/state/memory-state.js';
+import type { Entry, Table } from '../../engine/state/state.js';
+import { type MaybeWork, STRIDE, type Work } from '../../engine/work.js';
 
-export interface TopRules extends Omit<RankingRules<unknown>, 'breakTie'> {
+export interface TopRules extends RankingRules<unknown> {
   readonly key: ((item: unknown) => Key) | undefined;
   readonly by: (item: unknown) => Rank | null | undefined;
   readonly updates: boolean;
 }
 
-export interface TopSnapshot {
-  readonly groups: [key: Key, places: [rank: Rank, value: unknown][]][];
-}
-
-interface Group {
-  readonly key: Key;
-  readonly ranking: Ranking<unknown>;
-}
-
 /** A ranking for each group. */
 class Groups {
-  readonly all = new KeyTable<Key, Group>();
-  /** The group last used, which is the only one where there is no `key`. */
-  private recent: Group | undefined = undefined;
+  constructor(
+    private readonly rules: TopRules,
+    readonly rankings: Table<Ranking<unknown>>,
+    public placed: number,
+  ) {}
 
-  constructor(private readonly rules: RankingRules<unknown>) {}
-
-  of(key: Key): Group {
-    if (this.recent !== undefined && this.recent.key === key) return this.recent;
-    this.recent = this.all.get(key);
-    if (this.recent === undefined) {
-      this.recent = { key: keptKey(key), ranking: new Ranking(this.rules) };
-      this.all.put(this.recent);
-    }
-    return this.recent;
+  /** Gives the group's row, if the item has changed it and `updates` asks for that. */
+  offer(item: unknown): Row<Key, unknown[]> | undefined {
+    const { rules, rankings } = this;
+    const rank = checkRank('by', rules.by(item));
+    if (rank === null) throw new RecordError('invalid', 'by gave null or undefined, which has no rank');
+    const key = rules.key ? normalizeKey(rules.key(item)) : null;
+    const known = rankings.get(key);
+    if (known !== undefined && !mayPlace(rules, known.value, rank, item)) return undefined;
+    const group = rankings.edit(key) ?? rankings.add(key, { places: [], settled: 0 });
+    this.placed -= placedIn(rules, group.value);
+    place(rules, group.value, rank, item);
+    const row = rules.updates ? this.rowOf(group) : undefined;
+    this.placed += placedIn(rules, group.value);
+    return row;
   }
 
-  rows(): Row<Key, unknown[]>[] {
-    return this.all.toArray().map(rowOf).sort(byKey);
+  drain(visit: (row: Row<Key, unknown[]>) => void): Work {
+    return this.rankings.drain((group) => visit(this.rowOf(group)));
+  }
+
+  private rowOf({ key, value }: Entry<Ranking<unknown>>): Row<Key, unknown[]> {
+    return { key: keptKey(key), value: best(this.rules, value) };
   }
 }
 
-function rowOf({ key, ranking }: Group): Row<Key, unknown[]> {
-  return { key: keptKey(key), value: ranking.values() };
-}
-
-/** Ranks the rows of each window at once, and any other values as they come. */
-export class TopLogic implements Logic<unknown, TopSnapshot> {
-  private readonly rowRules: RankingRules<unknown>;
+/** Ranks the rows of each window at once, and any other values as they come. It saves how many values place. */
+export class TopLogic implements Logic<unknown, number> {
+  private readonly rowRules: TopRules;
   private readonly groups: Groups;
 
   constructor(
     private readonly host: Host<WindowResult<Key, unknown[]> | Row<Key, unknown[]>>,
     private readonly rules: TopRules,
-    snapshot: TopSnapshot | undefined,
+    placed = 0,
   ) {
-    const { n, sign, ties } = rules;
-    this.rowRules = { n, sign, ties, breakTie: byKey as RankingRules<unknown>['breakTie'] };
-    this.groups = new Groups({ n, sign, ties, breakTie: () => 0 });
-    for (const [key, places] of snapshot?.groups ?? []) {
-      const { ranking } = this.groups.of(key);
-      for (const [rank, value] of places) ranking.offer(rank, value);
-      ranking.best();
-    }
+    this.rowRules = { ...rules, updates: false, breakTie: byKey as TopRules['breakTie'] };
+    this.groups = new Groups(rules, host.state.table('rankings'), placed);
   }
 
-  onValue(value: unknown): void {
-    if (isWindowResult(value)) this.rankWindow(value);
-    else {
-      const changed = this.offer(this.groups, value);
-      if (changed && this.rules.updates) this.host.emit(rowOf(changed));
-    }
+  onValue(value: unknown): MaybeWork {
+    if (isWindowResult(value)) return this.rankWindow(value);
+    const row = this.groups.offer(value);
+    if (row) this.host.emit(row);
   }
 
-  onEnd(): void {
-    const rows = this.rules.updates ? [] : this.groups.rows();
-    this.groups.all.clear();
-    for (let at = 0; at < rows.length && !this.host.closed; at++) this.host.emit(rows[at]!);
+  onEnd(): MaybeWork {
+    if (!this.rules.updates) return this.groups.drain((row) => this.host.emit(row));
   }
 
   /** Values that are kept will be emitted later, or again, so the clock stays where it was when the first came. */
   hold(watermark: number): number {
-    return this.groups.all.size > 0 ? -Infinity : watermark;
+    return this.groups.placed > 0 ? -Infinity : watermark;
   }
 
   size(): number {
-    return this.groups.all.toArray().reduce((size, { ranking }) => size + ranking.best().length, 0);
+    return this.groups.placed;
   }
 
-  snapshot(): TopSnapshot {
-    return {
-      groups: this.groups.all
-        .toArray()
-        .map(({ key, ranking }) => [key, ranking.best().map(({ rank, value }) => [rank, value])]),
-    };
+  snapshot(): number {
+    return this.groups.placed;
   }
 
-  private rankWindow({ start, end, firing, rows }: WindowResult<Key, unknown>): void {
-    const groups = new Groups(this.rowRules);
-    for (const row of rows) {
+  private *rankWindow({ start, end, firing, rows }: WindowResult<Key, unknown>): Work {
+    const groups = new Groups(this.rowRules, new MemoryTable(), 0);
+    for (let at = 0; at < rows.length; at++) {
       try {
-        this.offer(groups, row);
+        groups.offer(rows[at]);
       } catch (error) {
         if (!(error instanceof RecordError)) throw error;
-        this.host.reject(error.reason, error.message, row);
+        this.host.reject(error.reason, error.message, rows[at]);
       }
+      if (at % STRIDE === 0) yield;
     }
-    this.host.emit({ start, end, firing, rows: groups.rows() });
-  }
-
-  /** Gives the item's group, unless the item is known not to place. */
-  private offer(groups: Groups, item: unknown): Group | undefined {
-    const { by, key } = this.rules;
-    const rank = checkRank('by', by(item));
-    if (rank === null) throw new RecordError('invalid', 'by gave null or undefined, which has no rank');
-    const group = groups.of(key ? normalizeKey(key(item)) : null);
-    return group.ranking.offer(rank, item) ? group : undefined;
+    const ranked: Row<Key, unknown[]>[] = [];
+    yield* groups.drain((row) => ranked.push(row));
+    this.host.emit({ start, end, firing, rows: ranked });
   }
 }

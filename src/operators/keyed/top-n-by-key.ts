@@ -5,8 +5,9 @@ import type { Rank } from '../../engine/rank.js';
 import type { Row, WindowResult } from '../../engine/row.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
+import { readRankings } from '../format-1/keyed.js';
 import { type Emit, emitsUpdates } from './emit.js';
-import { TopLogic, type TopRules, type TopSnapshot } from './top-logic.js';
+import { TopLogic, type TopRules } from './top-logic.js';
 
 /** What is ranked: the rows of a window, or else the values themselves. */
 type Item<T> = T extends WindowResult<infer K, infer V> ? Row<K, V> : T;
@@ -68,12 +69,14 @@ export function topNByKey<T, const G extends Key = null>(
     sign: checkChoice(name, 'order', order, ['asc', 'desc']) === 'desc' ? 1 : -1,
     ties: checkBoolean(name, 'ties', ties),
     updates: emitsUpdates(name, emit),
+    breakTie: () => 0,
   } as TopRules;
-  return defineOperator<T, unknown, TopSnapshot>({
+  return defineOperator<T, unknown, number>({
     name,
     options,
     accepts: ['n', 'by', 'key', 'order', 'ties', 'emit'],
     settings: { n, order, ties },
     create: (host, snapshot) => new TopLogic(host, rules, snapshot),
+    fromFormat1: readRankings(rules),
   }) as OperatorFunction<T, Ranked<T, G>>;
 }

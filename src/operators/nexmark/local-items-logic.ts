@@ -1,7 +1,8 @@
 import type { Host, Logic } from '../../engine/logic.js';
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
-import { TimeQueue } from '../../engine/time-queue.js';
+import type { Queue, Table } from '../../engine/state/state.js';
+import type { MaybeWork, Work } from '../../engine/work.js';
 import type { NexmarkAuction, NexmarkEvent, NexmarkPerson } from '../../models/nexmark/events.js';
 import { WaitingRoom } from './waiting-room.js';
 
@@ -23,24 +24,20 @@ export interface LocalItemsRules {
 type Seller = Pick<NexmarkPerson, 'id' | 'name' | 'city' | 'state' | 'dateTime'>;
 type Item = Pick<NexmarkAuction, 'id' | 'dateTime'>;
 
-export interface LocalItemsSnapshot {
-  readonly sellers: Seller[];
-  readonly waiting: [seller: number, item: Item][];
-}
-
 /** Joins auctions to their sellers. An auction has one seller, so unlike in a general join it goes once it is matched. */
-export class LocalItemsLogic implements Logic<NexmarkEvent, LocalItemsSnapshot> {
-  private readonly sellers = new Map<number, Seller>();
-  private readonly expiries = new TimeQueue<number>();
+export class LocalItemsLogic implements Logic<NexmarkEvent, number> {
+  private readonly sellers: Table<Seller>;
+  private readonly expiries: Queue<number>;
   private readonly waiting: WaitingRoom<Item>;
 
   constructor(
     private readonly host: Host<NexmarkQ3Result>,
     private readonly rules: LocalItemsRules,
-    snapshot: LocalItemsSnapshot | undefined,
+    waiting?: number,
   ) {
-    this.waiting = new WaitingRoom(rules.ttlMs, snapshot?.waiting);
-    for (const seller of snapshot?.sellers ?? []) this.keep(seller);
+    this.sellers = host.state.table('sellers');
+    this.expiries = host.state.queue('expiries');
+    this.waiting = new WaitingRoom(host.state, rules.ttlMs, waiting);
   }
 
   isLate(_timeMs: number, event: NexmarkEvent): boolean {
@@ -53,23 +50,22 @@ export class LocalItemsLogic implements Logic<NexmarkEvent, LocalItemsSnapshot> 
     else this.onSeller(event);
   }
 
-  onWatermark(watermark: number): void {
-    this.waiting.expire(watermark);
-    while (this.expiries.firstTime < watermark) this.sellers.delete(this.expiries.shift());
-  }
-
-  onEnd(): void {
-    this.sellers.clear();
-    this.expiries.clear();
-    this.waiting.clear();
+  onWatermark(watermark: number): MaybeWork {
+    if (this.waiting.isDue(watermark) || this.expiries.firstTime < watermark) return this.expire(watermark);
   }
 
   size(): number {
     return this.sellers.size + this.waiting.size;
   }
 
-  snapshot(): LocalItemsSnapshot {
-    return { sellers: [...this.sellers.values()], waiting: this.waiting.snapshot() };
+  snapshot(): number {
+    return this.waiting.size;
+  }
+
+  private *expire(watermark: number): Work {
+    const { waiting, sellers, expiries } = this;
+    while (waiting.isDue(watermark)) yield waiting.expire(watermark);
+    while (expiries.firstTime < watermark) yield sellers.delete(sellers.get(expiries.shift())!);
   }
 
   private reads(event: NexmarkEvent): event is NexmarkAuction | NexmarkPerson {
@@ -78,21 +74,17 @@ export class LocalItemsLogic implements Logic<NexmarkEvent, LocalItemsSnapshot> 
   }
 
   private onAuction({ id, dateTime, seller: sellerId }: NexmarkAuction): void {
-    const seller = this.sellers.get(sellerId);
+    const seller = this.sellers.get(sellerId)?.value;
     if (seller === undefined) this.waiting.add(sellerId, { id, dateTime });
     else this.match(seller, { id, dateTime });
   }
 
   private onSeller({ id, name, city, state, dateTime }: NexmarkPerson): void {
-    if (this.sellers.has(id)) throw new RecordError('invalid', `a person with the id ${show(id)} has already joined`);
+    if (this.sellers.get(id)) throw new RecordError('invalid', `a person with the id ${show(id)} has already joined`);
     const seller = { id, name, city, state, dateTime };
-    this.keep(seller);
+    this.sellers.add(id, seller);
+    if (this.rules.ttlMs < Infinity) this.expiries.push(dateTime + this.rules.ttlMs, id);
     for (const item of this.waiting.take(id)) this.match(seller, item);
-  }
-
-  private keep(seller: Seller): void {
-    this.sellers.set(seller.id, seller);
-    if (this.rules.ttlMs < Infinity) this.expiries.push(seller.dateTime + this.rules.ttlMs, seller.id);
   }
 
   private match({ name, city, state, dateTime }: Seller, item: Item): void {

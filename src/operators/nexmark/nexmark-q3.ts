@@ -3,7 +3,8 @@ import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkObject, optionError } from '../../engine/options.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import { LocalItemsLogic, type LocalItemsSnapshot, type NexmarkQ3Result } from './local-items-logic.js';
+import { readLocalItems } from '../format-1/nexmark.js';
+import { LocalItemsLogic, type NexmarkQ3Result } from './local-items-logic.js';
 import { eventTime, type QueryOptions } from './query.js';
 
 export interface NexmarkQ3Options extends QueryOptions {
@@ -52,7 +53,7 @@ export function nexmarkQ3(options: NexmarkQ3Options = {}): OperatorFunction<Nexm
     category,
     ttlMs: durationMs(name, 'ttl', ttl, 'limit'),
   };
-  return defineOperator<NexmarkEvent, NexmarkQ3Result, LocalItemsSnapshot>({
+  return defineOperator<NexmarkEvent, NexmarkQ3Result, number>({
     name,
     options,
     accepts: ['states', 'category', 'ttl'],
@@ -60,5 +61,6 @@ export function nexmarkQ3(options: NexmarkQ3Options = {}): OperatorFunction<Nexm
     emitsAtOnce: true,
     settings: { states: [...rules.states].sort().join(), category, ttl: String(rules.ttlMs) },
     create: (host, snapshot) => new LocalItemsLogic(host, rules, snapshot),
+    fromFormat1: readLocalItems(rules.ttlMs),
   });
 }

@@ -9,6 +9,7 @@ import { FixedWindows, type FixedWindowsSnapshot } from '../../engine/windows/fi
 import { HoppingGrid } from '../../engine/windows/grid.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { firstPartOf } from '../../runtime/part.js';
+import { readFixedWindows } from '../format-1/windows.js';
 import { defineWindow } from '../windows/define-window.js';
 import { eventTime, type QueryOptions } from './query.js';
 
@@ -39,12 +40,13 @@ export function queryWindow<E extends NexmarkEvent, K extends Key, R, S>(
   const hop = window.hop === undefined ? size : durationMs(name, 'hop', window.hop, 'positive');
   if (size / hop > MOST_HOPS) throw optionError(name, 'hop', `at least size / ${MOST_HOPS}`, window.hop);
   const grid = new HoppingGrid(size, hop, 0);
-  const operator = defineWindow<E, K, R, FixedWindowsSnapshot<K>>(
+  const operator = defineWindow<E, K, R, FixedWindowsSnapshot>(
     { ...firstPartOf(options, name, step), time: eventTime, key, aggregate },
     {
       name,
       settings: { size, hop },
       create: (host, rules, snapshot) => reading(reads, new FixedWindows(host, grid, rules, snapshot)),
+      fromFormat1: readFixedWindows,
     },
   );
   return operator as OperatorFunction<NexmarkEvent, WindowResult<K, R>>;
@@ -53,11 +55,10 @@ export function queryWindow<E extends NexmarkEvent, K extends Key, R, S>(
 function reading<E extends NexmarkEvent, K extends Key, R>(
   reads: (event: NexmarkEvent) => event is E,
   windows: FixedWindows<E, K, R>,
-): Logic<NexmarkEvent, FixedWindowsSnapshot<K>> {
+): Logic<NexmarkEvent, FixedWindowsSnapshot> {
   return {
-    onValue: (event, timeMs) => {
-      if (reads(event)) windows.onValue(event, timeMs);
-    },
+    onStart: () => windows.onStart(),
+    onValue: (event, timeMs) => (reads(event) ? windows.onValue(event, timeMs) : undefined),
     isLate: (timeMs, event) => reads(event) && windows.isLate(timeMs),
     onWatermark: (watermark) => windows.onWatermark(watermark),
     onEnd: () => windows.onEnd(),

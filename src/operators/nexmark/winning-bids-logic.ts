@@ -1,7 +1,9 @@
 import type { Host, Logic } from '../../engine/logic.js';
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
-import { TimeQueue } from '../../engine/time-queue.js';
+import { Sorter } from '../../engine/state/sorter.js';
+import type { Queue, Table } from '../../engine/state/state.js';
+import type { MaybeWork, Work } from '../../engine/work.js';
 import type { NexmarkAuction, NexmarkBid, NexmarkEvent } from '../../models/nexmark/events.js';
 import { WaitingRoom } from './waiting-room.js';
 
@@ -23,31 +25,27 @@ interface Open {
   bid: NexmarkBid | null;
 }
 
-export interface WinningBidsSnapshot {
-  readonly open: Open[];
-  readonly waiting: [auction: number, bid: NexmarkBid][];
-}
-
-const byClosing = ({ auction: a }: Open, { auction: b }: Open): number => a.expires - b.expires || a.id - b.id;
-
 /**
  * Keeps each open auction with its best bid so far, so a bid costs one look-up and needs no ordering.
  *
  * A bid whose auction is not open waits, as the auction may be on its way. One still to come starts at the watermark or
  * later, so the bid can go once the watermark has passed its time by `earlyMs`.
  */
-export class WinningBidsLogic implements Logic<NexmarkEvent, WinningBidsSnapshot> {
-  private readonly open = new Map<number, Open>();
-  private readonly closings = new TimeQueue<Open>();
+export class WinningBidsLogic implements Logic<NexmarkEvent, number> {
+  private readonly open: Table<Open>;
+  private readonly closings: Queue<number>;
+  private readonly sold: Sorter<WinningBid>;
   private readonly waiting: WaitingRoom<NexmarkBid>;
 
   constructor(
     private readonly host: Host<WinningBid>,
     private readonly rules: AuctionRules,
-    snapshot: WinningBidsSnapshot | undefined,
+    waiting?: number,
   ) {
-    this.waiting = new WaitingRoom(rules.earlyMs, snapshot?.waiting);
-    for (const open of snapshot?.open ?? []) this.keep(open);
+    this.open = host.state.table('open');
+    this.closings = host.state.queue('closings');
+    this.sold = new Sorter(host.state);
+    this.waiting = new WaitingRoom(host.state, rules.earlyMs, waiting);
   }
 
   isLate(_timeMs: number, event: NexmarkEvent): boolean {
@@ -56,28 +54,26 @@ export class WinningBidsLogic implements Logic<NexmarkEvent, WinningBidsSnapshot
 
   onValue(event: NexmarkEvent): void {
     if (event.type === 'bid') {
-      const open = this.open.get(event.auction);
+      const open = this.open.edit(event.auction)?.value;
       if (open === undefined) this.waiting.add(event.auction, event);
       else this.offer(open, event);
     } else if (event.type === 'auction') this.onAuction(event);
   }
 
-  onWatermark(watermark: number): void {
-    this.waiting.expire(watermark);
-    if (this.isDue(watermark)) this.close(watermark);
+  onWatermark(watermark: number): MaybeWork {
+    if (this.waiting.isDue(watermark) || this.isDue(watermark)) return this.close(watermark);
   }
 
-  onEnd(): void {
-    this.waiting.clear();
-    this.close(Infinity);
+  onEnd(): Work {
+    return this.close(Infinity);
   }
 
   size(): number {
     return this.open.size + this.waiting.size;
   }
 
-  snapshot(): WinningBidsSnapshot {
-    return { open: [...this.open.values()], waiting: this.waiting.snapshot() };
+  snapshot(): number {
+    return this.waiting.size;
   }
 
   private onAuction(auction: NexmarkAuction): void {
@@ -85,15 +81,11 @@ export class WinningBidsLogic implements Logic<NexmarkEvent, WinningBidsSnapshot
     if (!(Number.isFinite(expires) && expires >= dateTime)) {
       throw new RecordError('invalid', `expires must be dateTime (${dateTime}) or later, but is ${show(expires)}`);
     }
-    if (this.open.has(id)) throw new RecordError('invalid', `an auction with the id ${show(id)} is already open`);
+    if (this.open.get(id)) throw new RecordError('invalid', `an auction with the id ${show(id)} is already open`);
     const open = { auction, bid: null };
-    this.keep(open);
+    this.open.add(id, open);
+    this.closings.push(expires, id);
     for (const bid of this.waiting.take(id)) this.offer(open, bid);
-  }
-
-  private keep(open: Open): void {
-    this.open.set(open.auction.id, open);
-    this.closings.push(open.auction.expires, open);
   }
 
   private offer(open: Open, bid: NexmarkBid): void {
@@ -112,18 +104,17 @@ export class WinningBidsLogic implements Logic<NexmarkEvent, WinningBidsSnapshot
     return expires < watermark || (expires === watermark && !this.rules.inclusive && this.closings.size > 0);
   }
 
-  private close(watermark: number): void {
-    const sold: Open[] = [];
-    let inOrder = true;
+  /** Auctions that expire together close in the order of their ids. */
+  private *close(watermark: number): Work {
+    const { waiting, closings, sold } = this;
+    while (waiting.isDue(watermark)) yield waiting.expire(watermark);
     while (this.isDue(watermark)) {
-      const open = this.closings.shift();
-      this.open.delete(open.auction.id);
-      if (open.bid === null) continue;
-      inOrder &&= sold.length === 0 || byClosing(sold[sold.length - 1]!, open) < 0;
-      sold.push(open);
+      for (const expires = closings.firstTime; closings.firstTime === expires; yield) {
+        const open = this.open.get(closings.shift())!;
+        this.open.delete(open);
+        if (open.value.bid !== null) sold.add([], open.key, open.value as WinningBid);
+      }
+      yield* sold.drain((winner) => this.host.emit(winner));
     }
-    // The queue gives those that expire together in the order of arrival, which is nearly always that of their ids.
-    if (!inOrder) sold.sort(byClosing);
-    for (let at = 0; at < sold.length && !this.host.closed; at++) this.host.emit(sold[at] as WinningBid);
   }
 }

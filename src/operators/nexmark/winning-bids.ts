@@ -5,8 +5,9 @@ import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import { firstPartOf } from '../../runtime/part.js';
 import { partIn } from '../../runtime/part-mark.js';
+import { readWinningBids } from '../format-1/nexmark.js';
 import { eventTime, type QueryOptions } from './query.js';
-import { type WinningBid, WinningBidsLogic, type WinningBidsSnapshot } from './winning-bids-logic.js';
+import { type WinningBid, WinningBidsLogic } from './winning-bids-logic.js';
 
 export interface WinningBidsOptions extends QueryOptions {
   /** Whether a bid exactly at `expires` counts. By default it does, but not in `nexmarkQ6`. */
@@ -56,13 +57,14 @@ export function winningBids(options: WinningBidsOptions = {}): OperatorFunction<
     earlyMs: durationMs(name, 'earlyBids', earlyBids, 'nonNegative'),
     reserve: checkBoolean(name, 'reserve', reserve),
   };
-  return defineOperator<NexmarkEvent, WinningBid, WinningBidsSnapshot>({
+  return defineOperator<NexmarkEvent, WinningBid, number>({
     name: 'winningBids',
     options,
     accepts: AUCTION_OPTIONS,
     inputs: [{ time: eventTime }],
     settings: { closing, earlyBids: rules.earlyMs, reserve },
     create: (host, snapshot) => new WinningBidsLogic(host, rules, snapshot),
+    fromFormat1: readWinningBids(rules.earlyMs),
   });
 }
 

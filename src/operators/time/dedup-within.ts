@@ -7,7 +7,8 @@ import type { AdEvent } from '../../models/attribution/ad-event.js';
 import { adTime, duplicateKey } from '../../models/attribution/keys.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
-import { DedupLogic, type DedupSnapshot } from './dedup-logic.js';
+import { readDedup } from '../format-1/time.js';
+import { DedupLogic } from './dedup-logic.js';
 
 const NAME = 'dedupWithin';
 
@@ -62,12 +63,13 @@ export function dedupWithin<T extends AdEvent>(
     since: checkChoice(NAME, 'since', since, ['kept', 'seen']),
     key: checkFunction(NAME, 'key', key),
   };
-  return defineOperator<T, T, DedupSnapshot<T>>({
+  return defineOperator<T, T>({
     name: NAME,
     options,
     accepts: ['time', 'key', 'since'],
     inputs: [{ time }],
     settings: { span: rule.spanMs < Infinity ? rule.spanMs : null, since },
-    create: (host, snapshot) => new DedupLogic<T>(rule, host, snapshot),
+    create: (host) => new DedupLogic<T>(rule, host),
+    fromFormat1: readDedup,
   });
 }

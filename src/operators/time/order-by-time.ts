@@ -1,28 +1,23 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { Host, Logic } from '../../engine/logic.js';
 import { checkObject } from '../../engine/options.js';
+import type { Queue } from '../../engine/state/state.js';
 import type { Time } from '../../engine/time.js';
-import { TimeQueue } from '../../engine/time-queue.js';
+import type { Work } from '../../engine/work.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { readOrder } from '../format-1/time.js';
 
 export interface OrderByTimeOptions<T> extends OperatorOptions, WatermarkOptions {
   /** When an event happened. */
   readonly time: (value: T) => Time;
 }
 
-interface OrderSnapshot<T> {
-  readonly waiting: { time: number; value: T }[];
-}
+class OrderLogic<T> implements Logic<T> {
+  private readonly waiting: Queue<T>;
 
-class OrderLogic<T> implements Logic<T, OrderSnapshot<T>> {
-  private readonly waiting = new TimeQueue<T>();
-
-  constructor(
-    private readonly host: Host<T>,
-    snapshot?: OrderSnapshot<T>,
-  ) {
-    for (const { time, value } of snapshot?.waiting ?? []) this.waiting.push(time, value);
+  constructor(private readonly host: Host<T>) {
+    this.waiting = host.state.queue('waiting');
   }
 
   onValue(value: T, timeMs: number): void {
@@ -30,21 +25,16 @@ class OrderLogic<T> implements Logic<T, OrderSnapshot<T>> {
     else this.waiting.push(timeMs, value);
   }
 
-  onWatermark(watermark: number): void {
-    const { waiting, host } = this;
-    while (waiting.firstTime <= watermark && !host.closed) host.emit(waiting.shift());
+  *onWatermark(watermark: number): Work {
+    while (this.waiting.firstTime <= watermark) yield this.host.emit(this.waiting.shift());
   }
 
-  onEnd(): void {
-    this.onWatermark(Number.MAX_VALUE);
+  onEnd(): Work {
+    return this.onWatermark(Number.MAX_VALUE);
   }
 
   size(): number {
     return this.waiting.size;
-  }
-
-  snapshot(): OrderSnapshot<T> {
-    return { waiting: this.waiting.snapshot().map(([time, value]) => ({ time, value })) };
   }
 }
 
@@ -73,11 +63,12 @@ class OrderLogic<T> implements Logic<T, OrderSnapshot<T>> {
  * @see {@link dedupWithin} and {@link processByKey}, which put their input in order themselves.
  */
 export function orderByTime<T>(options: OrderByTimeOptions<T>): MonoTypeOperatorFunction<T> {
-  return defineOperator<T, T, OrderSnapshot<T>>({
+  return defineOperator<T, T>({
     name: 'orderByTime',
     options,
     accepts: ['time'],
     inputs: [{ time: checkObject('orderByTime', 'options', options).time }],
-    create: (host, snapshot) => new OrderLogic(host, snapshot),
+    create: (host) => new OrderLogic(host),
+    fromFormat1: readOrder,
   });
 }

@@ -1,10 +1,12 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Key } from '../../engine/key.js';
 import { checkFunction, checkObject } from '../../engine/options.js';
+import type { TimersSnapshot } from '../../engine/state/timers.js';
 import type { Time } from '../../engine/time.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
-import { type Emitted, type KeyContext, ProcessLogic, type ProcessSnapshot } from './process-logic.js';
+import { readProcess } from '../format-1/time.js';
+import { type Emitted, type KeyContext, ProcessLogic } from './process-logic.js';
 
 const NAME = 'processByKey';
 
@@ -74,11 +76,12 @@ export function processByKey<T, const K extends Key, S = unknown, O = never, P =
     onEvent: checkFunction(NAME, 'onEvent', onEvent),
     onTimer: onTimer === undefined ? undefined : checkFunction(NAME, 'onTimer', onTimer),
   };
-  return defineOperator<T, O | P, ProcessSnapshot<T, K, S>>({
+  return defineOperator<T, O | P, TimersSnapshot>({
     name: NAME,
     options,
     accepts: ['time', 'key', 'initial', 'onEvent', 'onTimer'],
     inputs: [{ time }],
     create: (host, snapshot) => new ProcessLogic<T, K, S, O | P>(rule, host, snapshot),
+    fromFormat1: readProcess,
   });
 }

@@ -1,13 +1,12 @@
 import { type Key, normalizeKey } from '../../engine/key.js';
-import { KeyMap } from '../../engine/key-map.js';
 import { type Host, type Logic, originAt } from '../../engine/logic.js';
 import { optionError, show } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';
+import { put, type Queue, type Table } from '../../engine/state/state.js';
+import { Timers, type TimersSnapshot } from '../../engine/state/timers.js';
 import { showTime, type Time, toEpochMs } from '../../engine/time.js';
-import { TimeQueue } from '../../engine/time-queue.js';
-import { Timers } from '../../engine/timers.js';
-import { warn } from '../../engine/warning.js';
+import type { MaybeWork, Work } from '../../engine/work.js';
 
 /** What a callback of `processByKey` works with. It stands for the present key, and only until the callback is over. */
 export interface KeyContext<K, S> {
@@ -36,25 +35,13 @@ export interface ProcessRule<T, K, S, O> {
   readonly onTimer: ((context: KeyContext<K, S>) => Emitted<O>) | undefined;
 }
 
-interface Waiting<T, K> {
-  readonly key: K;
-  readonly value: T;
-  readonly location?: RecordLocation;
-}
-
-export interface ProcessSnapshot<T, K, S> {
-  readonly waiting: ({ time: number } & Waiting<T, K>)[];
-  readonly states: { key: K; state: S }[];
-  readonly timers: { time: number; key: K }[];
-}
-
 /**
  * Runs events and timers in one sequence by time, a timer before the events of its time. That sequence depends on the
  * events alone: the watermark decides only how far along it is.
  */
-export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSnapshot<T, K, S>> {
-  private readonly waiting = new TimeQueue<Waiting<T, K>>();
-  private readonly states: KeyMap<K, S>;
+export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnapshot> {
+  private readonly waiting: Queue<{ key: K; value: T; location: RecordLocation | null }>;
+  private readonly states: Table<S>;
   private readonly timers: Timers<K>;
   private readonly context = this.createContext();
   private phase: 'idle' | 'event' | 'timer' = 'idle';
@@ -65,52 +52,39 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
   constructor(
     private readonly rule: ProcessRule<T, K, S, O>,
     private readonly host: Host<O>,
-    snapshot?: ProcessSnapshot<T, K, S>,
+    snapshot?: TimersSnapshot,
   ) {
-    for (const { time, ...event } of snapshot?.waiting ?? []) this.waiting.push(time, event);
-    this.states = new KeyMap(snapshot?.states.map(({ key, state }) => [key, state] as const));
-    if (snapshot && this.states.size < snapshot.states.length) {
-      warn(
-        'mixed-keys',
-        `${host.name} had saved states for keys such as 7 and 7n, which are one key. It keeps the newer.`,
-      );
-    }
-    this.timers = new Timers(snapshot?.timers.map(({ time, key }) => [time, key] as const));
+    this.waiting = host.state.queue('waiting');
+    this.states = host.state.table('states');
+    this.timers = new Timers(host.state, snapshot);
   }
 
-  onValue(value: T, timeMs: number): void {
+  onValue(value: T, timeMs: number): MaybeWork {
     const key = keptKey(normalizeKey(this.rule.key(value)));
-    this.waiting.push(timeMs, { key, value, location: this.host.origin?.locate() });
-    if (timeMs <= this.host.watermark) this.onWatermark(timeMs);
+    this.waiting.push(timeMs, { key, value, location: this.host.origin?.locate() ?? null });
+    if (timeMs <= this.host.watermark) return this.onWatermark(timeMs);
   }
 
-  onWatermark(watermark: number): void {
-    while (!this.host.closed) {
-      const timerTime = this.timers.firstTime;
-      const eventTime = this.waiting.firstTime;
-      if (timerTime > watermark && eventTime > watermark) return;
-      if (timerTime <= eventTime) this.runTimer();
-      else this.runEvent();
+  *onWatermark(watermark: number): Work {
+    const { timers, waiting } = this;
+    while (timers.firstTime <= watermark || waiting.firstTime <= watermark) {
+      yield timers.firstTime <= waiting.firstTime ? this.runTimer() : this.runEvent();
+      if (timers.needsSweep) yield* timers.sweep();
     }
   }
 
-  onEnd(): void {
-    while (this.waiting.size > 0 && !this.host.closed) this.onWatermark(this.waiting.firstTime);
+  *onEnd(): Work {
+    while (this.waiting.size > 0) yield* this.onWatermark(this.waiting.firstTime);
     this.ending = true;
-    while (this.timers.size > 0 && !this.host.closed) this.runTimer();
-    this.states.clear();
+    while (this.timers.size > 0) yield this.runTimer();
   }
 
   size(): number {
     return this.waiting.size + this.states.size + this.timers.size;
   }
 
-  snapshot(): ProcessSnapshot<T, K, S> {
-    return {
-      waiting: this.waiting.snapshot().map(([time, event]) => ({ time, ...event })),
-      states: Array.from(this.states, ([key, state]) => ({ key, state })),
-      timers: this.timers.snapshot().map(([time, key]) => ({ time, key })),
-    };
+  snapshot(): TimersSnapshot {
+    return this.timers.snapshot();
   }
 
   private runEvent(): void {
@@ -124,7 +98,9 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
 
   private runTimer(): void {
     this.time = this.timers.firstTime;
-    this.key = this.timers.shift();
+    const key = this.timers.shift();
+    if (key === undefined) return;
+    this.key = key;
     this.host.setOrigin(undefined);
     this.phase = 'timer';
     this.finish(this.rule.onTimer?.(this.context), 'onTimer');
@@ -153,7 +129,7 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
 
   private readState(): S {
     const key = this.currentKey();
-    let state = this.states.get(key);
+    let state = this.states.edit(key)?.value;
     if (state === undefined && this.rule.initial) {
       state = this.rule.initial(keptKey(key));
       this.writeState(state);
@@ -162,8 +138,9 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, ProcessSna
   }
 
   private writeState(state: S | undefined): void {
-    if (state === undefined) this.states.delete(this.currentKey());
-    else this.states.set(this.currentKey(), state);
+    const key = this.currentKey();
+    if (state !== undefined) put(this.states, key, state);
+    else if (this.states.get(key)) this.states.delete(this.states.get(key)!);
   }
 
   private setTimer(time: Time): void {

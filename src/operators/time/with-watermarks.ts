@@ -56,7 +56,7 @@ export function withWatermarks<T>(options: WithWatermarksOptions<T>): MonoTypeOp
           `${name} has no effect outside pipeline(). Use one, or give maxDelay to each operator.`,
         );
       }
-      return { onValue: (value) => host.emit(value), isLate: () => false, size: () => 0, snapshot: () => undefined };
+      return { onValue: (value) => host.emit(value), isLate: () => false, size: () => 0 };
     },
   });
 }

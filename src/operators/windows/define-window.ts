@@ -12,7 +12,9 @@ import { FixedWindows, type FixedWindowsSnapshot } from '../../engine/windows/fi
 import type { Grid } from '../../engine/windows/grid.js';
 import type { WindowRules } from '../../engine/windows/rules.js';
 import { defineOperator } from '../../runtime/define-operator.js';
+import type { Migration } from '../../runtime/operator-spec.js';
 import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { readFixedWindows } from '../format-1/windows.js';
 
 /** The options that every window takes. */
 export interface WindowOptions<T, K extends Key, R, S = unknown> extends OperatorOptions, WatermarkOptions {
@@ -38,12 +40,13 @@ interface WindowKind<T, K extends Key, R, Snapshot> {
     rules: WindowRules<T, K, R>,
     snapshot: Snapshot | undefined,
   ): Logic<T, Snapshot>;
+  fromFormat1(rules: WindowRules<T, K, R>): Migration<Snapshot>;
 }
 
 /** Checks the options that all windows share, and makes the operator. */
 export function defineWindow<T, K extends Key, R, Snapshot>(
   options: WindowOptions<T, K, R>,
-  { name, settings, create }: WindowKind<T, K, R, Snapshot>,
+  { name, settings, create, fromFormat1 }: WindowKind<T, K, R, Snapshot>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const { time, key, aggregate = collect() as AggregateOption<T, R>, allowedLateness = 0, earlyEvery } = options;
   const rules: WindowRules<T, K, R> = {
@@ -59,6 +62,7 @@ export function defineWindow<T, K extends Key, R, Snapshot>(
     inputs: [{ time }],
     settings: { ...settings, aggregate: rules.aggregation.description, allowedLateness: rules.latenessMs },
     create: (host, snapshot: Snapshot | undefined) => create(host, rules, snapshot),
+    fromFormat1: fromFormat1(rules),
   });
 }
 
@@ -69,9 +73,10 @@ export function defineFixedWindow<T, K extends Key, R>(
   settings: Record<string, number | string>,
   grid: Grid,
 ): OperatorFunction<T, WindowResult<K, R>> {
-  return defineWindow<T, K, R, FixedWindowsSnapshot<K>>(options, {
+  return defineWindow<T, K, R, FixedWindowsSnapshot>(options, {
     name,
     settings,
     create: (host, rules, snapshot) => new FixedWindows(host, grid, rules, snapshot),
+    fromFormat1: readFixedWindows,
   });
 }

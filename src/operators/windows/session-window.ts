@@ -3,7 +3,8 @@ import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkObject } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
-import { Sessions, type SessionsSnapshot } from '../../engine/windows/sessions.js';
+import { Sessions } from '../../engine/windows/sessions.js';
+import { readSessions } from '../format-1/sessions.js';
 import { defineWindow, type WindowOptions } from './define-window.js';
 
 export interface SessionWindowOptions<T, K extends Key, R, S = unknown> extends WindowOptions<T, K, R, S> {
@@ -45,9 +46,10 @@ export function sessionWindow<T, const K extends Key = null, R = T[], S = unknow
 ): OperatorFunction<T, WindowResult<K, R>> {
   const name = 'sessionWindow';
   const gap = durationMs(name, 'gap', checkObject(name, 'options', options).gap, 'positive');
-  return defineWindow<T, K, R, SessionsSnapshot<K>>(options, {
+  return defineWindow<T, K, R, number>(options, {
     name,
     settings: { gap },
     create: (host, rules, snapshot) => new Sessions(host, gap, rules, snapshot),
+    fromFormat1: readSessions,
   });
 }

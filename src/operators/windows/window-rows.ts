@@ -1,7 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
+import type { Host } from '../../engine/logic.js';
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { type Firing, isWindowResult, type Row, type WindowResult } from '../../engine/row.js';
+import type { Work } from '../../engine/work.js';
 import { defineTransform } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
 
@@ -42,10 +44,11 @@ export function windowRows<K, V>(options: OperatorOptions = {}): OperatorFunctio
     options,
     create: (host) => (window) => {
       if (!isWindowResult(window)) throw new RecordError('invalid', `${show(window)} is not the result of a window`);
-      const { start, end, firing, rows } = window as WindowResult<K, V>;
-      for (let at = 0; at < rows.length && !host.closed; at++) {
-        host.emit({ start, end, firing, key: rows[at]!.key, value: rows[at]!.value });
-      }
+      return emitRows(host, window as WindowResult<K, V>);
     },
   });
+}
+
+function* emitRows<K, V>(host: Host<WindowRow<K, V>>, { start, end, firing, rows }: WindowResult<K, V>): Work {
+  for (const { key, value } of rows) yield host.emit({ start, end, firing, key, value });
 }

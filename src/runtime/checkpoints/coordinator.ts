@@ -2,17 +2,17 @@ import type { Checkpoints, Participant } from '../graph/types.js';
 import type { PipelineRun } from '../pipeline/pipeline-run.js';
 import type { CheckpointStats } from '../pipeline/stats.js';
 import { startBackgroundTimer } from '../timers.js';
-import { encodeCheckpoint } from './format.js';
 import { loadCheckpoint } from './load.js';
 import type { Registry } from './registry.js';
+import { States } from './states.js';
 import type { CheckpointStore } from './store.js';
-import { StoreTurn } from './store-turn.js';
+import { Writer, type Written } from './writer.js';
 
 /** Why a checkpoint is taken: in passing, for a stop, or because the pipeline has completed. */
 export type Occasion = 'running' | 'stopping' | 'finished';
 
-/** The newest and the one to fall back to. */
-const KEPT = 2;
+const idsOf = (written: Written | undefined): number[] =>
+  written ? [written.id, ...(written.manifest.chain?.pieces.map(([id]) => id) ?? [])] : [];
 
 /**
  * Takes the checkpoints of one run, one at a time: pause everything, have the sinks make their output durable, store
@@ -21,12 +21,12 @@ const KEPT = 2;
 export class Coordinator implements Checkpoints {
   last: CheckpointStats | undefined = undefined;
   private readonly participants = new Set<Participant>();
-  /** The ids in the store, oldest first. */
-  private ids: number[] = [];
-  private nextId = 1;
+  /** The ids in the store. */
+  private readonly ids = new Set<number>();
+  private committed: Written | undefined = undefined;
+  private writer!: Writer;
   private work: Promise<unknown> = Promise.resolve();
   private readonly registry: Registry;
-  private readonly turn: StoreTurn;
   /** The last checkpoint has been taken. */
   private over = false;
   private cancelTimer: (() => void) | undefined = undefined;
@@ -38,7 +38,6 @@ export class Coordinator implements Checkpoints {
     private readonly onError: (error: unknown) => void,
   ) {
     this.registry = run.registry!;
-    this.turn = new StoreTurn(store, () => run.closed || run.stopRequested);
   }
 
   join(participant: Participant): void {
@@ -46,22 +45,25 @@ export class Coordinator implements Checkpoints {
   }
 
   /** Loads the checkpoint and starts the nodes. Resolves to false, and starts nothing, if an earlier run finished. */
-  start(): Promise<boolean> {
+  start(opening: Promise<void>): Promise<boolean> {
     return this.inTurn(async () => {
       const { run, store, registry } = this;
-      await this.turn.open();
+      await opening;
       const ids = (await store.list()).sort((a, b) => b - a);
-      const loaded = await loadCheckpoint(store, ids, this.recovering);
+      const storage = run.storage!;
+      const loaded = await loadCheckpoint({ store, ids, storage, isWanted: () => !run.closed }, this.recovering);
       if (run.closed) return true;
-      if (loaded) registry.load(loaded.checkpoint.nodes, loaded.checkpoint.finished);
-      if (loaded?.checkpoint.finished) {
+      registry.load(loaded?.states ?? new States(storage), loaded?.manifest);
+      if (loaded?.manifest.finished) {
         this.over = true;
         return false;
       }
-      const loadedId = loaded?.id ?? 0;
-      this.nextId = loaded ? ids[0]! + 1 : 1;
-      this.ids = ids.filter((id) => id <= loadedId).reverse();
-      for (const id of ids) if (id > loadedId) await store.remove(id);
+      this.committed = loaded;
+      this.writer = new Writer(store, loaded ? ids[0]! + 1 : 1, loaded, (id) => this.ids.add(id));
+      for (const id of ids) {
+        if (id > (loaded?.id ?? 0)) await store.remove(id);
+        else this.ids.add(id);
+      }
       // A checkpoint before anything is read pins a start such as "the latest offset".
       const pins = !loaded || registry.hasSourceWithoutPosition();
       run.draining ||= pins;
@@ -76,15 +78,11 @@ export class Coordinator implements Checkpoints {
     return this.inTurn(() => this.checkpoint(occasion));
   }
 
-  /** Lets go of the store once whatever is under way has ended. */
+  /** Resolves once whatever is under way has ended. */
   async close(): Promise<void> {
     this.cancelTimer?.();
     await this.work.catch(() => {});
-    try {
-      await Promise.all([...this.participants].map((participant) => participant.close?.()));
-    } finally {
-      await this.turn.close();
-    }
+    await Promise.all([...this.participants].map((participant) => participant.close?.()));
   }
 
   private get recovering(): Participant | undefined {
@@ -104,32 +102,48 @@ export class Coordinator implements Checkpoints {
   }
 
   private async checkpoint(occasion: Occasion): Promise<void> {
-    const { run, store } = this;
+    const { run, writer } = this;
     if (run.closed || this.over) return;
     const beganAt = performance.now();
     await run.pause();
-    // Nodes that a failure has closed would be saved as if they had ended.
-    if (run.closed) return;
-    const id = this.nextId++;
-    const external = this.recovering?.save?.();
     const again = occasion !== 'running' && this.recovering?.pending === true;
-    const bytes = await encodeCheckpoint({
-      finished: occasion === 'finished',
-      nodes: this.registry.snapshot(),
-      external,
-    });
-    await store.write(id, bytes);
-    if (run.closed) return;
+    const written = await this.write(occasion === 'finished');
+    if (!written || run.closed) return;
+    const { id } = written;
     for (const participant of this.participants) await participant.commit?.(id);
     await run.commit(id);
-    this.last = { id, bytes: bytes.length, pauseMs: performance.now() - beganAt };
+    this.last = { id, bytes: writer.bytes, pauseMs: performance.now() - beganAt };
     this.over = occasion !== 'running' && !again;
     if (occasion === 'running') {
       run.resume();
       this.schedule();
     }
-    this.ids.push(id);
-    while (this.ids.length > KEPT) await store.remove(this.ids.shift()!);
+    await this.keepOnly([...idsOf(written), ...idsOf(this.committed)]);
+    this.committed = written;
     if (again) await this.checkpoint(occasion);
+  }
+
+  /** Begins again if a step comes or goes meanwhile. Nodes that a failure has closed must not be saved as ended. */
+  private async write(finished: boolean): Promise<Written | undefined> {
+    const { run, registry } = this;
+    while (!run.closed) {
+      const { outlineChanges } = run;
+      const content = { finished, nodes: registry.snapshot(), external: this.recovering?.save?.() };
+      const isValid = (): boolean => !run.closed && run.outlineChanges === outlineChanges;
+      const written = await this.writer.write(content, registry.states, isValid);
+      if (written) return written;
+      while (!run.isSettled()) await run.progress();
+    }
+    return undefined;
+  }
+
+  /** Manifests go before their pieces, so that a crash leaves none that looks damaged. */
+  private async keepOnly(needed: readonly number[]): Promise<void> {
+    const kept = new Set(needed);
+    for (const id of [...this.ids].sort((a, b) => b - a)) {
+      if (kept.has(id)) continue;
+      await this.store.remove(id);
+      this.ids.delete(id);
+    }
   }
 }

@@ -2,11 +2,14 @@ import { warn } from '../../engine/warning.js';
 import type { GraphNode, GraphPort } from '../graph/types.js';
 import { nodesUpstream } from '../graph/walk.js';
 import { addedError, checkFed, checkHeard, checkKeepsOutput, replay, warnIfPaired } from './ended-steps.js';
+import type { Manifest } from './format.js';
 import { Names, needsIdError } from './names.js';
 import { compare, compareOutlines, givenId, type Identity, type SavedNode } from './saved-node.js';
+import type { States } from './states.js';
 
 /** What a registry needs of the run that it belongs to. */
 export interface RegistryOwner {
+  started: boolean;
   ports(): GraphPort[];
   inOrder(): GraphNode[];
   wire(subscribe: () => void): void;
@@ -40,8 +43,8 @@ function checkNoneCutOff(nodes: Iterable<GraphNode>): void {
 
 /** Matches each stateful step of a run with its part of a checkpoint, starts it from there, and saves it. */
 export class Registry {
-  /** Until then no step has started. */
-  restored = false;
+  /** From `load` on. */
+  states!: States;
   private readonly names = new Names();
   private readonly savedOf = new Map<GraphNode, SavedNode>();
   /** The saved steps that have not come yet. Undefined until a checkpoint, or the lack of one, is known. */
@@ -65,12 +68,16 @@ export class Registry {
     else this.start(node);
   }
 
-  /** Throws unless `nodes` fit the steps that are there. Must come before `restore`. */
-  load(nodes: readonly SavedNode[], finished: boolean): void {
+  /** Throws unless the checkpoint, if there is one, fits the steps that are there. Must come before `restore`. */
+  load(states: States, checkpoint: Pick<Manifest, 'nodes' | 'finished'> | undefined): void {
+    this.states = states;
+    if (!checkpoint) return;
+    const { nodes, finished } = checkpoint;
     const saved = nodes.filter((node) => !this.isDiscarded(node));
     const discarded = nodes.filter((node) => this.isDiscarded(node));
     compareOutlines([...this.names.identities.values()], saved);
     this.unclaimed = new Map(saved.map((node) => [node.key, node]));
+    states.keep(new Set(this.unclaimed.keys()));
     for (const [node, identity] of this.names.identities) this.claim(node, identity);
     for (const node of this.added()) {
       if (finished) throw addedError(node, 'the job had finished', 'To run it again, use an empty store.');
@@ -82,7 +89,7 @@ export class Registry {
   /** Starts every step, from what `load` was given, if anything. */
   restore(): void {
     this.unclaimed ??= new Map();
-    this.restored = true;
+    this.owner.started = true;
     // Downstream first, so that a step is ready for what comes. Before any refusal nothing is read, and no new step begins.
     const nodes = this.owner.inOrder().reverse();
     const added = new Set(this.savedOf.size > 0 ? this.added() : []);
@@ -163,7 +170,8 @@ export class Registry {
     if (saved?.ended) this.replay(node, saved);
     else {
       if (saved?.spoke && this.plan.regular) warnIfPaired(node);
-      node.start(saved?.state);
+      const key = this.names.identities.get(node)?.key;
+      node.start(saved?.state, key === undefined ? undefined : this.states.of(key));
     }
   }
 

@@ -3,6 +3,11 @@
  * chooses which to load and removes old ones. It makes one call at a time.
  */
 export interface CheckpointStore {
+  /**
+   * Says that it can hold any number of ids at once. A large state then goes into pieces of at most 4 MB, and a checkpoint
+   * adds only what has changed. Without it, each checkpoint comes whole under one id.
+   */
+  readonly pieces?: boolean;
   /** Called first. The place to take a lock, and to fail if another run has it. */
   open?(): Promise<void>;
   /** The ids of all that are stored, in any order. */

@@ -73,7 +73,8 @@ export class LinkedInput<I> extends Input<I> {
 
   /** Whether the pipeline itself keeps values from it: by a checkpoint, a paused source or a call in flight. */
   isHeldUp(): boolean {
-    const holds = (feed: GraphNode): boolean => feed.flow?.parked ?? (feed.isAsync && feed.stateSize() > 0);
+    const holds = (feed: GraphNode): boolean =>
+      feed.flow?.parked ?? (feed.paused || (feed.isAsync && feed.stateSize() > 0));
     return this.port.node.context?.draining === true || nodesUpstream([this.port]).some(holds);
   }
 

@@ -1,8 +1,11 @@
+import type { StepState } from '../../engine/state/step-state.js';
 import { warn } from '../../engine/warning.js';
+import type { MaybeWork } from '../../engine/work.js';
 import type { Input, InputSettings } from '../input.js';
 import { OperatorRun } from '../operator-run.js';
 import type { OperatorPlan } from '../operator-spec.js';
 import type { RejectHandler } from '../options.js';
+import { Pacer } from '../pacer.js';
 import { ambient } from './ambient.js';
 import { LinkedInput, type LinkedOwner } from './linked-input.js';
 import { heldWhileIdle } from './port.js';
@@ -15,6 +18,8 @@ export interface SavedOperator<S> {
   readonly outputWatermark: number;
   readonly inputs: readonly { readonly highest: number; readonly ended: boolean; readonly watermark?: number }[];
   readonly state: S;
+  /** Absent in format 1. */
+  readonly format?: 2;
 }
 
 /** The node that a run belongs to. */
@@ -29,6 +34,7 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
   readonly context: Context | undefined;
   /** How far the inputs beside this one have come, while it is idle. */
   private followTo = -Infinity;
+  private pacer: Pacer | undefined = undefined;
 
   constructor(
     plan: OperatorPlan<I, O, S>,
@@ -39,7 +45,15 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
     this.context = node.context;
   }
 
-  restore(saved: SavedOperator<S>): void {
+  restore(saved: SavedOperator<S> | undefined, state: StepState | undefined): void {
+    this.state = state ?? this.state;
+    if (state || this.context?.paces) this.pacer = new Pacer(this, this.node, state);
+    if (saved) this.restoreClocks(saved);
+    const migrate = saved?.format === undefined && this.plan.spec.fromFormat1;
+    this.start(saved && (() => (migrate ? migrate(saved.state as never, this) : saved.state)));
+  }
+
+  private restoreClocks(saved: SavedOperator<S>): void {
     this.watermark = saved.watermark;
     for (const input of this.inputs) {
       const { highest, ended, watermark = -Infinity } = saved.inputs[input.index]!;
@@ -49,7 +63,6 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
     }
     this.openInputs = this.inputs.filter((input) => !input.ended);
     this.node.publish(saved.outputWatermark, false, this.node.declaresClock ? Infinity : saved.outputWatermark);
-    this.start(saved.state);
   }
 
   save(): SavedOperator<S> {
@@ -61,7 +74,8 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
         ended,
         watermark,
       })),
-      state: this.logic!.snapshot(),
+      state: this.logic!.snapshot?.() as S,
+      format: 2,
     };
   }
 
@@ -70,6 +84,7 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
       const message = `${this.name} got ${this.valuesWaiting} values while the pipeline was stopping, and they are lost.`;
       warn('lost-at-stop', `${message} Stop feeding a Subject before you abort the signal.`);
     }
+    this.pacer?.close();
     return super.close();
   }
 
@@ -115,6 +130,17 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
     else for (const source of sourcesOf(this.node.inputs)) source.flow!.wake();
   }
 
+  /** The work that was paused is done. */
+  proceed(): void {
+    this.run(() => {});
+    this.wakeSources();
+  }
+
+  protected override perform(work: MaybeWork): void {
+    if (this.pacer) this.pacer.perform(work);
+    else super.perform(work);
+  }
+
   protected override ignore(input: Input<I>): void {
     if (!input.time || !this.context?.checkpoints) return;
     const message = `an input of ${this.name} had ended before the restart, so what it sends now is ignored.`;
@@ -137,7 +163,7 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
   /** Also passes on what the logic no longer holds. */
   protected override advance(): void {
     const { node, openInputs: inputs } = this;
-    if (this.closed || this.context?.tearingDown) return;
+    if (this.closed || this.paused || this.context?.tearingDown) return;
     let target = this.inputWatermark();
     let idle = inputs.length > 0;
     for (let index = 0; index < inputs.length; index++) idle &&= inputs[index]!.idle;
@@ -145,7 +171,7 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
     const held = heldWhileIdle(inputs);
     const watermark = Math.min(target, held);
     this.moveTo(watermark);
-    if (this.logic === undefined) return;
+    if (this.logic === undefined || this.paused) return;
     if (node.declaresClock) node.publish(watermark, idle, Infinity);
     else if (this.watermark === -Infinity) node.publish(-Infinity, idle, -Infinity);
     else {

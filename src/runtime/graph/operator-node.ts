@@ -1,3 +1,4 @@
+import type { StepState } from '../../engine/state/step-state.js';
 import type { JoinGraph, OperatorPlan } from '../operator-spec.js';
 import { partIn } from '../part-mark.js';
 import { locate, subscribeNode } from './join.js';
@@ -28,11 +29,11 @@ class OperatorNode<I, O, S> extends NodeRun<O> implements RunOwner {
     return this.run.logic?.isPending !== undefined;
   }
 
-  start(saved?: SavedOperator<S>): void {
-    if (saved) this.run.restore(saved);
-    else this.run.start();
+  get paused(): boolean {
+    return this.run.paused;
   }
 
+  start = (saved?: SavedOperator<S>, state?: StepState): void => this.run.restore(saved, state);
   connect = (): void => this.run.connect();
   save = (): SavedOperator<S> => this.run.save();
   follow = (watermark: number): void => this.run.follow(watermark);
@@ -40,7 +41,7 @@ class OperatorNode<I, O, S> extends NodeRun<O> implements RunOwner {
   thaw = (): void => this.run.thaw();
   stateSize = (): number => this.run.logic?.size() ?? 0;
   isFull = (port: GraphPort): boolean => this.run.logic?.isFull?.((port as InputPort<I>).input.index) === true;
-  isSettled = (): boolean => this.run.logic?.isSettled?.() !== false;
+  isSettled = (): boolean => !this.paused && this.run.logic?.isSettled?.() !== false;
   prepare = (): Promise<void> | undefined => this.run.logic?.prepare?.();
   commit = (checkpointId: number): Promise<void> | undefined => this.run.logic?.commit?.(checkpointId);
 

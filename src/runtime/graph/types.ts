@@ -1,6 +1,7 @@
 // The shape of the graph, apart from the classes that make it up, so that they need not import each other.
 import type { Observable } from 'rxjs';
 import type { RejectReason } from '../../engine/reject.js';
+import type { StepState } from '../../engine/state/step-state.js';
 import type { WarningCode } from '../../engine/warning.js';
 import type { Clock } from '../../engine/watermark.js';
 import type { EventClock } from '../event-clock.js';
@@ -52,6 +53,8 @@ export interface GraphNode {
   readonly underWay: boolean;
   /** It works between turns of the event loop, as a sink does, so a stop has to wait for it. */
   readonly isAsync: boolean;
+  /** It is in the midst of a long piece of work, and whatever comes meanwhile has to wait. */
+  readonly paused?: boolean;
   readonly closed: boolean;
   readonly completed: boolean;
   /** It failed or was unsubscribed, and what it fed has gone on without it. */
@@ -63,7 +66,7 @@ export interface GraphNode {
   /** Present on a source. */
   readonly flow?: SourceFlow;
   /** Begins to run, afresh or from what `save` gave. */
-  start(saved?: unknown): void;
+  start(saved?: unknown, state?: StepState): void;
   /** Subscribes to the inputs, or begins to read. */
   connect(): void;
   save(): unknown;
@@ -202,6 +205,8 @@ export interface Context {
   readonly draining: boolean;
   /** It is being stopped by its signal, rather than failing or being unsubscribed. */
   readonly stopping: boolean;
+  /** Long work is spread over turns of the event loop. */
+  readonly paces: boolean;
   readonly onReject: RejectHandler | undefined;
   readonly checkpoints: Checkpoints | undefined;
   /** Its nodes, each after those that feed it. */
@@ -216,6 +221,8 @@ export interface Context {
   onClosed(node: GraphNode): void;
   /** Something has changed that a waiting source or checkpoint may care about. */
   onProgress(): void;
+  /** Resolves at the next such change. */
+  progress(): Promise<void>;
   /** Whether `source` should wait for one that is further behind in event time. */
   isAhead(source: GraphNode): boolean;
   /** Holds back the end of the pipeline until `cleanUp` has settled. */

@@ -20,7 +20,8 @@ function meet(a: GraphNode, b: GraphNode): boolean {
 
 /** Whether a join has asked for its other input to be read first. */
 function isPutOff(source: GraphNode): boolean {
-  return (fullPort(source)?.node?.inputs.length ?? 0) > 1;
+  const node = fullPort(source)?.node;
+  return node !== undefined && node.inputs.length > 1 && !node.paused;
 }
 
 /** Whether `source` should wait for one of `sources` that is further behind. */

@@ -1,4 +1,6 @@
 import { from, type Observable, type ObservableInput, type Observer, Subscriber } from 'rxjs';
+import type { Storage } from '../../engine/state/part.js';
+import { StepState } from '../../engine/state/step-state.js';
 import { type WarningCode, warn } from '../../engine/warning.js';
 import { combineWatermarks } from '../../engine/watermark.js';
 import { Registry, type SnapshotPlan } from '../checkpoints/registry.js';
@@ -25,6 +27,12 @@ export class PipelineRun implements Context {
   stopRequested = false;
   stopping = false;
   checkpoints: Checkpoints | undefined = undefined;
+  /** Where the tables and queues are, once that is open. */
+  storage: Storage | undefined = undefined;
+  /** Until then no node is started. */
+  started: boolean;
+  /** Rises whenever a node that a checkpoint may hold comes or goes. */
+  outlineChanges = 0;
   readonly registry: Registry | undefined;
   readonly hidden = new HiddenFeeds(this, (observable) => this.runs.get(observable));
   private frozen = false;
@@ -44,13 +52,15 @@ export class PipelineRun implements Context {
   private readonly cleanUps = new Set<Promise<unknown>>();
   private subscriber: Subscriber<never> | undefined = undefined;
   private fail!: (error: unknown) => void;
-  private onSettled: (() => void) | undefined = undefined;
+  private readonly awaiting: (() => void)[] = [];
 
-  /** Where snapshots are to be taken, the nodes do nothing until `registry` starts them. */
+  /** Nodes wait for `registry` where snapshots are to be taken, and otherwise for `start` where work is paced. */
   constructor(
     readonly onReject: RejectHandler | undefined,
     snapshots: SnapshotPlan | undefined,
+    readonly paces = false,
   ) {
+    this.started = !snapshots && !paces;
     this.registry = snapshots && new Registry(this, snapshots);
   }
 
@@ -85,6 +95,14 @@ export class PipelineRun implements Context {
     }
   }
 
+  /** Starts the nodes of a run that has a `storage` and takes no snapshots. Downstream first, to be ready for what comes. */
+  start(): void {
+    this.started = true;
+    this.wire(() => {
+      for (const node of this.inOrder().reverse()) if (!node.closed) this.startNode(node);
+    });
+  }
+
   /** Every node that is running or was part of the outline, each after those that feed it. */
   inOrder(): GraphNode[] {
     const ordered = new Set<GraphNode>();
@@ -107,21 +125,23 @@ export class PipelineRun implements Context {
   /** From now on the sources deliver nothing, and a pause does not wait for one that is still opening. */
   requestStop(): void {
     this.draining = this.stopRequested = true;
-    this.onSettled?.();
+    this.onProgress();
   }
 
   /** Stops the sources, waits for work in flight, freezes every node and has the sinks make their output durable. */
   async pause(): Promise<void> {
     this.draining = true;
-    const isReady = (node: GraphNode): boolean => node.isSettled() || (this.stopRequested && node.flow !== undefined);
-    while (!this.closed && ![...this.nodes].every(isReady)) {
-      await new Promise<void>((resolve) => {
-        this.onSettled = resolve;
-      });
-    }
+    this.onProgress();
+    while (!this.isSettled()) await this.progress();
     this.frozen = true;
     for (const node of this.nodes) node.freeze();
     await Promise.all([...this.nodes].map((node) => node.prepare()));
+  }
+
+  /** Whether no node has work in flight. */
+  isSettled(): boolean {
+    const isReady = (node: GraphNode): boolean => node.isSettled() || (this.stopRequested && node.flow !== undefined);
+    return this.closed || [...this.nodes].every(isReady);
   }
 
   async commit(checkpointId: number): Promise<void> {
@@ -144,7 +164,6 @@ export class PipelineRun implements Context {
       this.tearingDown = false;
       this.resume();
       for (const warnings of this.warnings.values()) warnings.end();
-      this.onSettled?.();
     }
     const cleanUps = [...this.cleanUps];
     return cleanUps.length === 0 ? undefined : Promise.allSettled(cleanUps).then(() => Promise.all(cleanUps));
@@ -160,12 +179,13 @@ export class PipelineRun implements Context {
     this.nodes.add(node);
     if (node.flow) this.sources.add(node);
     if (!node.inner) this.outline.add(node);
+    if (!node.inner) this.outlineChanges++;
     if (wiring.madeIn?.context === this) this.own.add(node);
     this.runs.set(wiring.observable, node);
     node.spec.onJoin?.(this);
     if (this.frozen) node.freeze();
     if (this.registry && !this.closed) this.attempt(() => this.registry!.add(node));
-    else node.start();
+    else if (this.started || this.closed) this.startNode(node);
     this.wiring.connect(node, wiring);
   }
 
@@ -180,13 +200,18 @@ export class PipelineRun implements Context {
   onClosed(node: GraphNode): void {
     this.nodes.delete(node);
     this.sources.delete(node);
+    if (!node.inner) this.outlineChanges++;
     if (this.outline.has(node) && this.ended.push(node) > ENDED_KEPT) this.forget(this.ended.shift()!);
     this.onProgress();
   }
 
   onProgress(): void {
     for (const source of this.sources) source.flow!.wake();
-    this.onSettled?.();
+    for (const resolve of this.awaiting.splice(0)) resolve();
+  }
+
+  progress(): Promise<void> {
+    return new Promise((resolve) => this.awaiting.push(resolve));
   }
 
   isAhead(source: GraphNode): boolean {
@@ -212,6 +237,10 @@ export class PipelineRun implements Context {
     return warnings;
   }
 
+  private startNode(node: GraphNode): void {
+    node.start(undefined, this.storage && !this.closed ? new StepState(this.storage, false) : undefined);
+  }
+
   /** A refusal fails the run itself. Sent down the pipe, it could be caught, or come to a step that has ended. */
   private attempt(action: () => void): void {
     try {
@@ -230,8 +259,7 @@ export class PipelineRun implements Context {
     if (this.stopping) for (const node of open.reverse()) node.complete();
     else for (const node of open) node.error(new Error(`${node.label}: its pipeline has ended`));
     // What other subscribers share goes on for them, even if it was still waiting for a checkpoint to load.
-    if (this.registry?.restored === false)
-      for (const node of nodes.reverse()) if (!node.closed && !isOwn(node)) node.start();
+    if (!this.started) for (const node of nodes.reverse()) if (!node.closed && !isOwn(node)) node.start();
   }
 
   private forget(node: GraphNode): void {

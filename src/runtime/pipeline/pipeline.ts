@@ -4,7 +4,9 @@ import { checkFunction, checkKnown, optionError } from '../../engine/options.js'
 import { warn } from '../../engine/warning.js';
 import { Coordinator } from '../checkpoints/coordinator.js';
 import type { CheckpointStore } from '../checkpoints/store.js';
+import { type Exclusive, StoreTurn } from '../checkpoints/store-turn.js';
 import { checkRejectHandler, type RejectHandler } from '../options.js';
+import { checkStateStore, openStorage, type StateStore } from '../state-store.js';
 import { startBackgroundTimer } from '../timers.js';
 import { PipelineRun } from './pipeline-run.js';
 import { collectStats, type PipelineStats } from './stats.js';
@@ -24,6 +26,8 @@ export interface PipelineOptions {
   readonly onStats?: (stats: PipelineStats) => void;
   /** Saves every position, watermark and state, and resumes from the last one saved. */
   readonly checkpoint?: CheckpointOptions;
+  /** Where the operators keep their state: in memory by default, or `diskState({ dir })`. */
+  readonly state?: StateStore;
   /** Aborting it takes a last checkpoint and completes the pipeline, without flushing what is open. */
   readonly signal?: AbortSignal;
 }
@@ -34,6 +38,8 @@ const STATS_EVERY_MS = 1000;
 class Supervisor<T> {
   private readonly run: PipelineRun;
   private readonly coordinator: Coordinator | undefined;
+  private readonly turn: StoreTurn | undefined;
+  private loading: Promise<unknown> | undefined = undefined;
   private cancelStats: (() => void) | undefined = undefined;
   private ended = false;
 
@@ -42,10 +48,19 @@ class Supervisor<T> {
     private readonly options: PipelineOptions,
     everyMs: number,
   ) {
-    const { onReject, checkpoint } = options;
-    this.run = new PipelineRun(onReject, checkpoint && { regular: true, discard: checkpoint.discard ?? [] });
-    this.coordinator = checkpoint && new Coordinator(this.run, checkpoint.store, everyMs, this.fail);
-    this.run.checkpoints = this.coordinator;
+    const { onReject, checkpoint, state } = options;
+    const paces = checkpoint !== undefined || state !== undefined;
+    const run = new PipelineRun(onReject, checkpoint && { regular: true, discard: checkpoint.discard ?? [] }, paces);
+    const storage: Exclusive = {
+      open: async () => {
+        run.storage = await openStorage(state, checkpoint !== undefined);
+      },
+      close: async () => run.storage!.close?.(),
+    };
+    const stores = checkpoint ? [checkpoint.store, storage] : [storage];
+    this.run = run;
+    this.turn = paces ? new StoreTurn(stores, () => run.closed || run.stopRequested) : undefined;
+    this.coordinator = run.checkpoints = checkpoint && new Coordinator(run, checkpoint.store, everyMs, this.fail);
   }
 
   start(build: () => ObservableInput<T>): void {
@@ -53,21 +68,27 @@ class Supervisor<T> {
     subscriber.add(() => this.end(undefined));
     options.signal?.addEventListener('abort', this.stop);
     this.scheduleStats();
-    let loading: Promise<unknown> | undefined;
-    const load = (): Promise<unknown> => {
-      loading ??= coordinator!.start().then((runs) => runs || this.complete());
-      return loading;
-    };
     this.run.subscribe(build, {
       next: (value) => subscriber.next(value),
       error: this.fail,
       complete: () => {
         if (!coordinator) return this.complete();
-        load().catch(this.fail);
+        this.load();
         coordinator.take('finished').then(this.complete, this.fail);
       },
     });
-    if (coordinator && !this.ended) load().catch(this.fail);
+    if (this.turn && !this.ended) this.load();
+  }
+
+  /** Opens the stores, and then starts the nodes. */
+  private load(): Promise<unknown> {
+    const { run, coordinator, turn } = this;
+    this.loading ??= (
+      coordinator
+        ? coordinator.start(turn!.open()).then((runs) => runs || this.complete())
+        : turn!.open().then(() => run.closed || run.start())
+    ).catch(this.fail);
+    return this.loading;
   }
 
   private readonly complete = (): void => this.end(() => this.subscriber.complete());
@@ -80,10 +101,12 @@ class Supervisor<T> {
       this.complete();
     };
     this.run.requestStop();
-    if (this.coordinator) {
-      this.coordinator.take('stopping').then(finish, this.fail);
-    } else if (this.run.inOrder().some((node) => node.isAsync && !node.closed))
-      this.run.pause().then(finish, this.fail);
+    if (this.coordinator) this.coordinator.take('stopping').then(finish, this.fail);
+    else if (this.turn)
+      this.load()
+        .then(() => this.run.pause())
+        .then(finish, this.fail);
+    else if (this.run.inOrder().some((node) => node.isAsync && !node.closed)) this.run.pause().then(finish, this.fail);
     else finish();
   };
 
@@ -120,11 +143,13 @@ class Supervisor<T> {
       onError(error);
     }
     const cleanUp = this.run.close();
-    if (!cleanUp && !this.coordinator) outcome?.();
+    if (!cleanUp && !this.turn) outcome?.();
     else {
       Promise.resolve(cleanUp)
         .catch(onError)
         .then(() => this.coordinator?.close())
+        .catch(onError)
+        .then(() => this.turn?.close())
         .catch(onError)
         .then(() => outcome?.());
     }
@@ -171,9 +196,10 @@ function checkStore(store: CheckpointStore | undefined): void {
  */
 export function pipeline<T>(build: () => ObservableInput<T>, options: PipelineOptions = {}): Observable<T> {
   checkFunction('pipeline', 'build', build);
-  checkKnown('pipeline', options, ['onReject', 'onStats', 'checkpoint', 'signal']);
+  checkKnown('pipeline', options, ['onReject', 'onStats', 'checkpoint', 'state', 'signal']);
   const { onReject, onStats, checkpoint, signal } = options;
   checkRejectHandler('pipeline', onReject);
+  checkStateStore('pipeline', options.state);
   if (onStats !== undefined) checkFunction('pipeline', 'onStats', onStats);
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
     throw optionError('pipeline', 'signal', 'an AbortSignal', signal);

@@ -32,6 +32,7 @@ export interface SourceStats extends StepStats {
 
 export interface CheckpointStats {
   readonly id: number;
+  /** How much was written for it, which for a large state is only what had changed. */
   readonly bytes: number;
   /** How long the pipeline stood still for it. */
   readonly pauseMs: number;

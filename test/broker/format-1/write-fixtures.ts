@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { lastValueFrom } from 'rxjs';
 import { fileCheckpoints } from 'rxjs-event-time/node';
 import { createTopic, withAdmin } from '../../../scripts/kafka/topics.js';
-import { decodeCheckpoint } from '../../../src/runtime/checkpoints/format.js';
+import { manifestOf } from '../../support/manifests.js';
 import { committedOffsets, read, write } from '../support/client.js';
 import { PARTITIONS, salesOf, scenarios } from './scenarios.js';
 
@@ -60,7 +60,7 @@ for (const [scenarioName, scenario] of Object.entries(scenarios)) {
   const groups = [name];
   if (existsSync(state)) {
     const store = fileCheckpoints(state);
-    groups.push((await decodeCheckpoint(await store.read(Math.max(...(await store.list()))))).external.id);
+    groups.push((await manifestOf(await store.read(Math.max(...(await store.list()))))).external.id);
   }
   await sleep(SETTLE_MS);
   const text = JSON.stringify({ rounds, ...(await dump(name, groups)) }).replaceAll(/\{"(partition|group)"/g, '\n$&');

@@ -1,0 +1,71 @@
+import { keptOrigin, type Origin } from '../engine/logic.js';
+import type { StepState } from '../engine/state/step-state.js';
+import type { MaybeWork, Work } from '../engine/work.js';
+import { isBackedUp } from './backpressure.js';
+import { ambient } from './graph/ambient.js';
+import type { GraphNode } from './graph/types.js';
+import { nextTurn } from './timers.js';
+
+/** How many steps are taken between two pauses. They are counted rather than timed, so that every run is the same. */
+const SLICE = 1000;
+/** Work that takes no more steps than this for each value that comes in is paced by its source. */
+const STEPS_FOR_A_VALUE = 8;
+
+/** What a pacer needs of the adapter. */
+export interface Paced {
+  readonly valuesIn: number;
+  readonly closed: boolean;
+  paused: boolean;
+  proceed(): void;
+  fail(error: unknown): void;
+}
+
+/** Does the work of one logic, with pauses for the event loop and for the steps downstream, and keeps its state trim. */
+export class Pacer {
+  private steps = 0;
+  private valuesBefore = 0;
+
+  constructor(
+    private readonly run: Paced,
+    private readonly node: GraphNode,
+    private readonly state: StepState | undefined,
+  ) {}
+
+  perform(work: MaybeWork): void {
+    const { run, state } = this;
+    while (work && !run.closed && !work.next().done) {
+      state?.trim();
+      if (++this.steps < SLICE || !this.isLong()) continue;
+      run.paused = true;
+      this.resumeLater(work, keptOrigin(ambient.origin));
+      return;
+    }
+    state?.trim();
+  }
+
+  close(): void {
+    this.state?.dispose();
+  }
+
+  private isLong(): boolean {
+    const values = this.run.valuesIn - this.valuesBefore;
+    this.valuesBefore = this.run.valuesIn;
+    this.steps = 0;
+    return this.node.context!.paces && values * STEPS_FOR_A_VALUE < SLICE;
+  }
+
+  private async resumeLater(work: Work, origin: Origin | undefined): Promise<void> {
+    const { run, node } = this;
+    await new Promise<void>(nextTurn);
+    while (!run.closed && isBackedUp(node)) await node.context!.progress();
+    ambient.origin = origin;
+    run.paused = false;
+    try {
+      this.perform(work);
+    } catch (error) {
+      run.fail(error);
+    }
+    ambient.origin = undefined;
+    if (!run.paused && !run.closed) run.proceed();
+  }
+}

@@ -1,0 +1,23 @@
+import { optionError } from '../engine/options.js';
+import type { Codec, Storage } from '../engine/state/part.js';
+import { memoryStorage } from '../engine/state/step-state.js';
+import { loadCodec } from './checkpoints/codec.js';
+
+/** A place for the state of a pipeline's operators, as `diskState` gives. */
+export interface StateStore {
+  readonly stateStore: unknown;
+}
+
+/** What is inside a `StateStore`. `isSaved` says whether checkpoints will ask what has changed. */
+export type OpenStorage = (codec: Codec, isSaved: boolean) => Promise<Storage>;
+
+export function checkStateStore(name: string, state: StateStore | undefined): void {
+  if (state !== undefined && typeof state?.stateStore !== 'function') {
+    throw optionError(name, 'state', 'what diskState({ dir }) gives', state);
+  }
+}
+
+export async function openStorage(state: StateStore | undefined, isSaved: boolean): Promise<Storage> {
+  const codec = await loadCodec();
+  return state ? (state.stateStore as OpenStorage)(codec, isSaved) : memoryStorage(codec);
+}
