@@ -17,7 +17,10 @@ const modules = (format: 'esm' | 'cjs'): Options => ({
 });
 
 export default defineConfig([
-  { ...modules('esm'), dts: { entry: ['src/index.ts', 'src/node.ts', 'src/kafka.ts', 'src/testing.ts'] } },
+  {
+    ...modules('esm'),
+    dts: { entry: ['src/index.ts', 'src/node.ts', 'src/kafka.ts', 'src/postgres.ts', 'src/testing.ts'] },
+  },
   // scripts/finish-build.mjs gives this one its declarations.
   modules('cjs'),
 ]);

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 
 const VITEST = fileURLToPath(new URL('../node_modules/vitest/vitest.mjs', import.meta.url));
 const WITH_BROKER = ['--config', 'vitest.kafka.config.ts'];
+const WITH_POSTGRES = ['--config', 'vitest.postgres.config.ts'];
 
 /** A suite that fails does not keep the next from running. */
 function node(...args: string[]): void {
@@ -15,10 +16,14 @@ const args = process.argv.slice(2);
 if (args[0] === '--all') {
   node(VITEST, 'run');
   node(process.env.npm_execpath!, 'run', 'test:browser');
+  node(VITEST, 'run', ...WITH_POSTGRES);
   node(VITEST, 'run', ...WITH_BROKER);
+} else if (args.some((arg) => /test[\\/]postgres/.test(arg))) {
+  node(VITEST, 'run', ...WITH_POSTGRES, ...args);
 } else if (args.some((arg) => /test[\\/](broker|cluster)/.test(arg))) {
   node(VITEST, 'run', ...WITH_BROKER, ...args);
 } else {
   node(VITEST, 'run', ...args);
-  if (args.length === 0) console.log('To add the suites that need Kafka or a browser, run: npm run test:all');
+  if (args.length === 0)
+    console.log('To add the suites that need Kafka, PostgreSQL or a browser, run: npm run test:all');
 }

@@ -9,6 +9,8 @@ export interface Sample {
   readonly code: string;
   /** False for one marked `no-run`, which is only compiled. */
   readonly runs: boolean;
+  /** True for one marked `needs-postgres`, which gets an empty database as `DATABASE_URL`. */
+  readonly needsPostgres?: boolean;
   /** The `text` block straight after it. */
   readonly prints: string | undefined;
 }
@@ -33,6 +35,7 @@ function inMarkdown(file: string, text: string, firstLine: number): Sample[] {
       line: firstLine + linesIn(text.slice(0, block.start)) + 1,
       code: block.body,
       runs: !block.marks.includes('no-run'),
+      needsPostgres: block.marks.includes('needs-postgres'),
       prints: hasOutput ? next.body : undefined,
     };
   });

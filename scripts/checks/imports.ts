@@ -9,7 +9,7 @@ import { conclude, filesUnder } from './support.js';
 const LAYERS = [
   ['engine'],
   ['runtime'],
-  ['aggregates', 'disk', 'models', 'text'],
+  ['aggregates', 'disk', 'models', 'postgres', 'text'],
   ['kafka', 'operators', 'sinks', 'sources', 'stores', 'testing'],
 ];
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));

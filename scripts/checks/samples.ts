@@ -6,6 +6,7 @@ import { closeSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync, writ
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import ts from 'typescript';
+import { startPostgres } from '../postgres/server.js';
 import { findSamples, type Sample } from './find-samples.js';
 import { conclude, scratchFolder } from './support.js';
 
@@ -47,14 +48,15 @@ function compile(): Set<Sample> {
 const scratch = scratchFolder();
 const tidy = (text: string): string => text.replace(/[ \t]+$/gm, '').trimEnd();
 
-async function execute(source: string, { file, line, prints }: Sample): Promise<void> {
+async function execute(source: string, { file, line, prints, needsPostgres }: Sample): Promise<void> {
+  const DATABASE_URL = needsPostgres ? await postgres!.newDatabase() : undefined;
   const cwd = mkdtempSync(join(scratch, 'sample-'));
   // One file takes both streams, so that warnings stand where a terminal would show them.
   const log = openSync(`${cwd}.log`, 'w');
   const child = spawn(process.execPath, [source.replace(/\.ts$/, '.js')], {
     cwd,
     stdio: ['ignore', log, log],
-    env: { ...process.env, FORCE_COLOR: '0' },
+    env: { ...process.env, FORCE_COLOR: '0', DATABASE_URL },
     timeout: TIME_LIMIT_MS,
     killSignal: 'SIGKILL',
   });
@@ -71,11 +73,13 @@ async function execute(source: string, { file, line, prints }: Sample): Promise<
 
 const failed = compile();
 const runnable = [...sources].filter(([, sample]) => sample.runs && !failed.has(sample));
+const postgres = runnable.some(([, sample]) => sample.needsPostgres) ? await startPostgres() : undefined;
 const queue = runnable.values();
 await Promise.all(
   Array.from({ length: availableParallelism() }, async () => {
     for (const [source, sample] of queue) await execute(source, sample);
   }),
 );
+await postgres?.stop();
 const compared = runnable.filter(([, { prints }]) => prints !== undefined).length;
 conclude(problems, `${samples.length} samples compile, ${runnable.length} run, and ${compared} print what they show`);

@@ -8,6 +8,7 @@ export const ENTRY_POINTS = {
   'rxjs-event-time': 'index',
   'rxjs-event-time/node': 'node',
   'rxjs-event-time/kafka': 'kafka',
+  'rxjs-event-time/postgres': 'postgres',
   'rxjs-event-time/testing': 'testing',
 };
 

@@ -17,6 +17,7 @@ import {
 } from 'rxjs-event-time';
 import { fromKafka } from 'rxjs-event-time/kafka';
 import { fileCheckpoints, fromCsv, fromParquet, toJsonLines, toParquet } from 'rxjs-event-time/node';
+import { toPostgres } from 'rxjs-event-time/postgres';
 import * as testing from 'rxjs-event-time/testing';
 
 /** The source and the sink are from one entry point and the operators from another, yet all share the context. */
@@ -75,11 +76,19 @@ async function namesTheMissingKafkaClient(): Promise<void> {
   await assert.rejects(read, /@confluentinc\/kafka-javascript/);
 }
 
+/** Neither `pg` nor its types are installed. */
+async function loadsWithoutPg(): Promise<void> {
+  const pool = { totalCount: 0, on: () => {}, connect: () => Promise.reject(new Error('there is no server')) };
+  const written = lastValueFrom(fromArray([{ id: 1 }]).pipe(toPostgres({ pool, table: 'views' })));
+  await assert.rejects(written, /cannot connect to PostgreSQL: there is no server/);
+}
+
 async function main(): Promise<void> {
   assert.ok(Object.keys(testing).some((name) => name !== 'default'));
   await runsInOnePipeline();
   await loadsItsDependencies();
   await namesTheMissingKafkaClient();
+  await loadsWithoutPg();
   console.log('done');
 }
 
