@@ -110,7 +110,7 @@ export class Coordinator implements Checkpoints {
     const written = await this.write(occasion === 'finished');
     if (!written || run.closed) return;
     const { id } = written;
-    for (const participant of this.participants) await participant.commit?.(id);
+    for (const participant of this.participants) await participant.commit?.(id, idsOf(written));
     await run.commit(id);
     this.last = { id, bytes: writer.bytes, pauseMs: performance.now() - beganAt };
     this.over = occasion !== 'running' && !again;

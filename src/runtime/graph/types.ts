@@ -183,8 +183,8 @@ export interface Participant {
   save?(): unknown;
   /** `recover` will have to ask the other system about a checkpoint taken now. The last one of a run is then repeated. */
   readonly pending?: boolean;
-  /** After the checkpoint has been stored, while everything is still paused. */
-  commit?(checkpointId: number): Promise<void>;
+  /** After the checkpoint has been stored, while everything is still paused. `needed` has its id and its pieces'. */
+  commit?(checkpointId: number, needed: readonly number[]): Promise<void>;
   /** The run is over, and its nodes have cleaned up. */
   close?(): Promise<void>;
 }
