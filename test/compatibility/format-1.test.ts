@@ -42,11 +42,13 @@ describe('a stored checkpoint of format 1', () => {
   it('exists for every export that has state', () => {
     const stateless =
       /^(encode|decode|parse(?!Csv))|Csv$|^(toDeviceProfile|timeRange|windowRows|pipeline|Exchange|agg)$/;
+    // No release that wrote format 1 had these.
+    const later = ['createSink', 'fromAsyncIterable'];
     const source = readdirSync('test/compatibility')
       .map((file) => readFileSync(join('test/compatibility', file), 'utf8'))
       .join();
     const names = [
-      ...Object.keys(lib).flatMap((name) => (stateless.test(name) ? [] : `lib.${name}`)),
+      ...Object.keys(lib).flatMap((name) => (stateless.test(name) || later.includes(name) ? [] : `lib.${name}`)),
       ...Object.keys(lib.agg).map((name) => `agg.${name}`),
     ];
     expect(names.filter((name) => !source.includes(name))).toEqual([]);
