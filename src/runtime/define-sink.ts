@@ -169,7 +169,7 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
 
 /** Turns a writer into an operator that emits one `{ count }` when all is written. Library sources wait for it. */
 export function defineSink<T, E, S = undefined>(spec: SinkSpec<T, E, S>): OperatorFunction<T, SinkResult> {
-  const { name, options, settings, adapts, onJoin } = spec;
+  const { name, options, settings, adapts, commits, onJoin } = spec;
   const accepts = [...spec.accepts, 'maxQueue'];
   checkOptions(name, options, accepts);
   const maxQueue = checkInteger(name, 'maxQueue', options.maxQueue ?? DEFAULT_MAX_QUEUE, 1);
@@ -179,6 +179,7 @@ export function defineSink<T, E, S = undefined>(spec: SinkSpec<T, E, S>): Operat
     accepts,
     settings,
     adapts,
+    commits,
     onJoin,
     joinGraph,
     hasResult: true,

@@ -120,16 +120,19 @@ export function createSink<T, P = unknown>(definition: SinkDefinition<T, P>): Op
   const { name = 'createSink', open } = checkObject('createSink', 'definition', definition);
   if (typeof name !== 'string' || name === '') throw optionError('createSink', 'name', 'text that is not empty', name);
   checkFunction(name, 'open', open);
+  let commits = false;
   return defineSink<T, T, Prepared<P>>({
     name,
     options: definition,
     accepts: ['name', 'open'],
-    create: (run) =>
-      new TargetWriter(
-        name,
-        run,
-        () => definition.open({ signal: run.signal }),
-        (value) => value,
-      ),
+    commits: () => commits,
+    create(run) {
+      const openTarget = async (): Promise<SinkTarget<T, P>> => {
+        const target = await definition.open({ signal: run.signal });
+        commits ||= target?.commit !== undefined;
+        return target;
+      };
+      return new TargetWriter(name, run, openTarget, (value) => value);
+    },
   });
 }

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { merge } from 'rxjs';
-import { fromArray } from 'rxjs-event-time';
+import { merge, reduce, take, tap } from 'rxjs';
+import { agg, aggregateByKey, fromArray } from 'rxjs-event-time';
 import { postgresCheckpoints, toPostgres } from 'rxjs-event-time/postgres';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { TargetWriter } from '../../src/sinks/create-sink.js';
@@ -186,6 +186,40 @@ describe('toPostgres under checkpoints', () => {
     expect(await numbers(db)).toEqual([0, 1]);
     await runTo(db, older, 3, { id: 'new' }, ['old']);
     expect(await numbers(db)).toEqual([0, 1, 1, 2]);
+  });
+
+  it('does not fall back from a damaged checkpoint', async () => {
+    const db = await database(NUMBERS);
+    const store = memoryStore();
+    await runTo(db, store, 1);
+    store.stored.get(Math.max(...store.stored.keys()))!.fill(0, 30);
+    await expect(start(db, store, 2).ended).rejects.toThrow(/is damaged .* toPostgres cannot take back/);
+  });
+
+  it('resumes a state that is large enough to be stored in pieces', async () => {
+    const db = await database('create table t (keys integer, events integer)');
+    const store = postgresCheckpoints({ pool: db.pool, name: 'job' });
+    const keys = range(30_000).map((n) => String(n).padEnd(200, 'x'));
+    const totals = (input) =>
+      input.pipe(
+        aggregateByKey({ key: (key) => key, aggregate: agg.count() }),
+        reduce(({ keys, events }, { value }) => ({ keys: keys + 1, events: events + value }), { keys: 0, events: 0 }),
+        toPostgres({ pool: db.pool, table: 't' }),
+      );
+    let read = 0;
+    const first = startJob(
+      () =>
+        tail(keys, { id: 'keys' }).pipe(
+          tap(() => read++),
+          totals,
+        ),
+      store,
+    );
+    await expect.poll(() => read).toBe(keys.length);
+    await first.stop();
+    expect((await db.column('select id from rxjs_event_time_checkpoints')).length).toBeGreaterThan(3);
+    await startJob(() => tail([...keys, keys[0]], { id: 'keys' }).pipe(take(1), totals), store).ended;
+    expect(await db.sql('select * from t')).toEqual([[30_000, 30_001]]);
   });
 
   it('refuses a database that lacks earlier batches, and another table', async () => {

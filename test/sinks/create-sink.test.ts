@@ -1,14 +1,15 @@
 import fc from 'fast-check';
-import { concat, EMPTY, lastValueFrom, NEVER, of, Subject, throwError } from 'rxjs';
+import { concat, EMPTY, lastValueFrom, merge, NEVER, of, Subject, throwError } from 'rxjs';
 import { createSink, fromArray, pipeline } from 'rxjs-event-time';
 import { describe, expect, it, vi } from 'vitest';
 import { memoryStore } from '../support/memory-store.js';
-import { range, sleep, tail, trickle, watch } from '../support/probes.js';
+import { heardWarnings, range, sleep, tail, trickle, watch } from '../support/probes.js';
 
 /** A sink with every method, which lists its calls. What it prepares is the number of values that this run has had. */
-function listing(overrides = {}) {
+function listing(overrides = {}, options = {}) {
   const calls: string[] = [];
   const sink = createSink({
+    ...options,
     open() {
       let count = 0;
       return {
@@ -122,7 +123,7 @@ describe('with checkpoints', () => {
     const stop = new AbortController();
     const run = pipeline(() => tail(values).pipe(sink), { checkpoint: { store, every: '1h' }, signal: stop.signal });
     const ended = lastValueFrom(run, { defaultValue: undefined });
-    await Promise.race([ended, expect.poll(() => calls.some((call) => call.startsWith('write'))).toBe(true)]);
+    await expect.poll(() => calls.some((call) => call.startsWith('write')), { timeout: 10_000 }).toBe(true);
     stop.abort();
     await ended;
     return calls.join('; ');
@@ -201,10 +202,46 @@ describe('with checkpoints', () => {
     await fc.assert(property, { seed: 16, numRuns: 15 });
   });
 
+  const damageNewest = ({ stored }) => stored.get(Math.max(...stored.keys())).fill(0, 30);
+
+  it('never falls back to an older checkpoint if it commits, and leaves the store as it is', async () => {
+    const store = memoryStore();
+    await runAndStop(store, ['a'], listing());
+    damageNewest(store);
+    const [ids, next] = [await store.list(), listing()];
+    await expect(lastValueFrom(pipeline(() => tail(['a']).pipe(next.sink), { checkpoint: { store } }))).rejects.toThrow(
+      /is damaged .*an older one will not do, since createSink cannot take back what it has committed/,
+    );
+    expect([await store.list(), next.calls]).toEqual([ids, []]);
+  });
+
+  it('does not fall back to before it was added either', async () => {
+    const store = memoryStore();
+    const first = listing({ commit: undefined });
+    await runAndStop(store, ['a'], first);
+    const added = listing({}, { id: 'added' });
+    const both = { calls: added.calls, sink: (input) => merge(input.pipe(first.sink), input.pipe(added.sink)) };
+    await runAndStop(store, ['a', 'b'], both);
+    damageNewest(store);
+    await expect(lastValueFrom(pipeline(() => tail([]).pipe(both.sink), { checkpoint: { store } }))).rejects.toThrow(
+      'createSink (id "added") cannot take back',
+    );
+  });
+
+  it('falls back with a warning if it only writes', async () => {
+    const { codes } = heardWarnings();
+    const store = memoryStore();
+    await runAndStop(store, ['a'], listing({ commit: undefined }));
+    damageNewest(store);
+    expect(await runAndStop(store, ['a'], listing({ commit: undefined }))).toContain('write a');
+    expect(codes()).toEqual(['damaged-checkpoint']);
+  });
+
   it('refuses to drop what was prepared, when commit is no longer there', async () => {
     const store = memoryStore();
     await runAndStop(store, ['a'], listing());
-    await expect(runAndStop(store, ['a', 'b'], listing({ commit: undefined }))).rejects.toThrow(
+    const { sink } = listing({ commit: undefined });
+    await expect(lastValueFrom(pipeline(() => tail(['a']).pipe(sink), { checkpoint: { store } }))).rejects.toThrow(
       'commit must be a function',
     );
   });

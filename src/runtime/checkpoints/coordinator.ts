@@ -65,7 +65,7 @@ export class Coordinator implements Checkpoints {
         else this.ids.add(id);
       }
       // A checkpoint before anything is read pins a start such as "the latest offset".
-      const pins = !loaded || registry.hasSourceWithoutPosition();
+      const pins = !loaded || registry.needsCheckpointFirst();
       run.draining ||= pins;
       registry.restore();
       if (pins) await this.checkpoint('running');

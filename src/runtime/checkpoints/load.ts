@@ -98,6 +98,12 @@ export async function loadCheckpoint(
   const newest = await firstSound(reader, ids, damaged);
   if (!newest && damaged.length > 0) throw unusable(damaged, 'there is no other');
   const committedId = await participant?.recover?.(newest && { id: newest.id, external: newest.manifest.external });
+  const committer = newest?.manifest.nodes.find((node) => node.commits);
+  if (committer && damaged.length > 0 && committedId === undefined) {
+    newest!.states.keep(new Set());
+    const step = committer.hasId ? `${committer.name} (${committer.key})` : committer.name;
+    throw unusable(damaged, `an older one will not do, since ${step} cannot take back what it has committed since`);
+  }
   if (committedId === undefined || committedId === newest?.id) {
     if (damaged.length > 0)
       warn('damaged-checkpoint', `${damaged.join('; ')}. Resuming from checkpoint ${newest!.id}.`);

@@ -108,10 +108,11 @@ export class Registry {
     }
   }
 
-  /** Whether a source has no saved position: it is new, or was still opening. */
-  hasSourceWithoutPosition(): boolean {
+  /** Whether a source has no saved position, being new or still opening then, or a step that may commit is new. */
+  needsCheckpointFirst(): boolean {
     return [...this.names.identities.keys()].some((node) => {
       const saved = this.savedOf.get(node);
+      if (node.spec.commits && !saved) return true;
       return node.flow && !saved?.ended && (saved?.state as { position?: unknown })?.position === undefined;
     });
   }
@@ -125,7 +126,7 @@ export class Registry {
       const { closed, completed, result, output } = node;
       const spoke = saved?.spoke === true || node.valuesOut > 0;
       if (closed) return { ...identity, spoke, ended: true, completed, state: result, watermark: output.watermark };
-      return { ...identity, spoke, ended: false, state: node.save() };
+      return { ...identity, spoke, ended: false, state: node.save(), ...(node.spec.commits?.() && { commits: true }) };
     });
     return [...present, ...this.unclaimed!.values()];
   }

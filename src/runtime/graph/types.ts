@@ -26,6 +26,11 @@ export interface NodeSpec {
   readonly stateless?: boolean;
   /** It emits one value, at its end, which a resumed run emits again, as `forkJoin` needs. */
   readonly hasResult?: boolean;
+  /**
+   * Whether it tells the outside of each checkpoint, in a way that cannot be taken back. The pipeline then never falls back
+   * to an older one. It is asked at each checkpoint, since a sink of the user's knows only once it is open.
+   */
+  readonly commits?: () => boolean;
   /** Called as a run joins a pipeline, before any checkpoint is loaded. */
   readonly onJoin?: (context: Context) => void;
 }

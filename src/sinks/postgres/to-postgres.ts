@@ -66,6 +66,7 @@ export function toPostgres<T extends object>(options: ToPostgresOptions): Operat
     options,
     accepts: ['pool', 'table', 'key'],
     settings: { table },
+    commits: () => true,
     create(run) {
       const target = new PostgresTarget({ pool, table, key }, run.context?.checkpoints, run.signal);
       return new TargetWriter(NAME, run, () => target.open(), rowEncoder(key));
