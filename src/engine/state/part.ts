@@ -37,8 +37,9 @@ export interface Part {
 /** Where the tables and queues of one run of a pipeline are. */
 export interface Storage {
   readonly codec: Codec;
-  table<V>(): Table<V> & Part;
-  queue<V>(): Queue<V> & Part;
+  /** `step` names the owner in errors. */
+  table<V>(step?: string): Table<V> & Part;
+  queue<V>(step?: string): Queue<V> & Part;
   close?(): Promise<void>;
 }
 
@@ -48,4 +49,12 @@ export function fieldsOf(line: string): [string, string | undefined] {
   return tab < 0 ? [line, undefined] : [line.slice(0, tab), line.slice(tab + 1)];
 }
 
-export const queueLine = (codec: Codec, time: number, value: unknown): string => `${time}\t${codec.encode(value)}`;
+export const queueLine = (codec: Pick<Codec, 'encode'>, time: number, value: unknown): string =>
+  `${time}\t${codec.encode(value)}`;
+
+/** A line is loaded with no pause, and shifting from disk takes time. */
+const MOST_SHIFTS = 256;
+
+export function* shiftLines(count: number): Iterable<string> {
+  for (let left = count; left > 0; left -= MOST_SHIFTS) yield String(Math.min(left, MOST_SHIFTS));
+}

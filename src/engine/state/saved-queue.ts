@@ -1,6 +1,6 @@
 import { TimeQueue } from '../time-queue.js';
 import { STRIDE, type Work } from '../work.js';
-import { type Codec, fieldsOf, type Part, queueLine } from './part.js';
+import { type Codec, fieldsOf, type Part, queueLine, shiftLines } from './part.js';
 import type { Queue } from './state.js';
 
 /**
@@ -42,7 +42,7 @@ export class SavedQueue<V> implements Queue<V>, Part {
   }
 
   *lines(whole: boolean): Iterable<string> {
-    if (!whole && this.shifted > 0) yield String(this.shifted);
+    if (!whole) yield* shiftLines(this.shifted);
     for (const queue of whole ? [this.saved, this.fresh] : [this.fresh]) {
       for (const [time, value] of queue) yield queueLine(this.codec, time, value);
     }

@@ -60,6 +60,7 @@ export class StepState implements State {
   constructor(
     private readonly storage: Storage,
     isSaved: boolean,
+    private readonly step?: string,
   ) {
     this.ledger = isSaved ? this.addLedger : undefined;
   }
@@ -75,7 +76,7 @@ export class StepState implements State {
   part(name: string, kind: Part['kind']): Part {
     let part = this.parts.get(name);
     if (part === undefined) {
-      part = this.storage[kind]();
+      part = this.storage[kind](this.step);
       this.parts.set(name, part);
       if (part.trim) this.onDisk.push(part);
     }

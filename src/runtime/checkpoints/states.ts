@@ -24,7 +24,7 @@ export class States {
   constructor(readonly storage: Storage) {}
 
   of(key: string): StepState {
-    const state = this.byKey.get(key) ?? new StepState(this.storage, true);
+    const state = this.byKey.get(key) ?? new StepState(this.storage, true, key);
     this.byKey.set(key, state);
     return state;
   }

@@ -238,7 +238,7 @@ export class PipelineRun implements Context {
   }
 
   private startNode(node: GraphNode): void {
-    node.start(undefined, this.storage && !this.closed ? new StepState(this.storage, false) : undefined);
+    node.start(undefined, this.storage && !this.closed ? new StepState(this.storage, false, node.label) : undefined);
   }
 
   /** A refusal fails the run itself. Sent down the pipe, it could be caught, or come to a step that has ended. */
