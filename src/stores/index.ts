@@ -1,1 +1,2 @@
+export { type DiskStateOptions, diskState } from './disk-state/disk-state.js';
 export { fileCheckpoints } from './file-checkpoints.js';
