@@ -18,8 +18,9 @@ interface Sample {
  */
 export class States {
   readonly byKey = new Map<string, StepState>();
-  private readonly samples = new WeakMap<Part, Sample>();
-  private loading: { state: StepState; part: Part } | undefined = undefined;
+  /** By heading. */
+  private readonly samples = new Map<string, Sample>();
+  private loading: { state: StepState; part: Part; sample: Sample } | undefined = undefined;
 
   constructor(readonly storage: Storage) {}
 
@@ -41,30 +42,26 @@ export class States {
   /** About how many characters `lines` would give, going by the lines so far. */
   estimate(whole: boolean): number {
     let total = 0;
-    for (const { parts } of this.byKey.values()) {
-      for (const part of parts.values()) {
-        const { count, length } = this.sampleOf(part);
-        if (count > 0) total += ((whole ? part.size : part.changes) * length) / count;
-      }
+    for (const { heading, part } of this.parts()) {
+      const { count, length } = this.sampleOf(heading);
+      if (count > 0) total += ((whole ? part.size : part.changes) * length) / count;
     }
     return total;
   }
 
   *lines(whole: boolean): Iterable<string> {
-    for (const [key, { parts }] of this.byKey) {
-      for (const [name, part] of parts) {
-        if (whole) this.samples.delete(part);
-        const sample = this.sampleOf(part);
-        let heading: Heading | undefined = [key, name, part.kind];
-        try {
-          for (const line of part.lines(whole)) {
-            if (heading) yield `#${JSON.stringify(heading)}`;
-            heading = undefined;
-            yield note(sample, line);
-          }
-        } catch (error) {
-          throw unsavedError(key, error);
+    if (whole) this.samples.clear();
+    for (const { key, heading, part } of this.parts()) {
+      const sample = this.sampleOf(heading);
+      let isFirst = true;
+      try {
+        for (const line of part.lines(whole)) {
+          if (isFirst) yield heading;
+          isFirst = false;
+          yield note(sample, line);
         }
+      } catch (error) {
+        throw unsavedError(key, error);
       }
     }
   }
@@ -77,17 +74,25 @@ export class States {
   load(line: string, keys: ReadonlySet<string>): void {
     if (line[0] === '#') {
       const [key, name, kind]: Heading = JSON.parse(line.slice(1));
-      this.loading = keys.has(key) ? { state: this.of(key), part: this.of(key).part(name, kind) } : undefined;
+      const state = keys.has(key) ? this.of(key) : undefined;
+      this.loading = state && { state, part: state.part(name, kind), sample: this.sampleOf(line) };
     } else if (this.loading) {
-      const { state, part } = this.loading;
-      part.load(note(this.sampleOf(part), line));
+      const { state, part, sample } = this.loading;
+      part.load(note(sample, line));
       state.trim();
     }
   }
 
-  private sampleOf(part: Part): Sample {
-    if (!this.samples.has(part)) this.samples.set(part, { count: 0, length: 0 });
-    return this.samples.get(part)!;
+  private *parts(): Iterable<{ key: string; heading: string; part: Part }> {
+    for (const [key, { parts }] of this.byKey) {
+      for (const [name, part] of parts)
+        yield { key, heading: `#${JSON.stringify([key, name, part.kind] satisfies Heading)}`, part };
+    }
+  }
+
+  private sampleOf(heading: string): Sample {
+    if (!this.samples.has(heading)) this.samples.set(heading, { count: 0, length: 0 });
+    return this.samples.get(heading)!;
   }
 }
 
