@@ -9,6 +9,8 @@ import type { TaskScope } from './task-scope.js';
 const RECORD_LENGTH = 32_000;
 /** The most bytes of one value. With those before it, it stays below Kafka's usual limit of a million. */
 const LARGEST_VALUE = 890_000;
+/** After this many bytes its input waits until the brokers have them, since the producer's queue has no bound. */
+const FLUSH_BYTES = 8 << 20;
 
 /**
  * The upstream half of a shuffle: gathers values by partition, and sends them with this task's clock. Before each
@@ -20,6 +22,8 @@ export class ShuffleWriter<T> implements RuntimeLogic<T, undefined> {
   private readonly partitionOf: (key: Key) => number;
   /** The clock that every partition has been sent. */
   private announced: string | undefined = undefined;
+  private unflushedBytes = 0;
+  private flushing: Promise<void> | undefined = undefined;
 
   constructor(
     private readonly host: RuntimeHost<never>,
@@ -43,6 +47,7 @@ export class ShuffleWriter<T> implements RuntimeLogic<T, undefined> {
     if (outbox.length >= RECORD_LENGTH) {
       this.send(partition, this.clock(false));
       this.announced = undefined;
+      if (this.unflushedBytes >= FLUSH_BYTES) this.flushing ??= this.flush();
     }
   }
 
@@ -54,6 +59,13 @@ export class ShuffleWriter<T> implements RuntimeLogic<T, undefined> {
 
   async prepare(): Promise<void> {
     this.sendAll(this.clock(false));
+    // The commit waits for the brokers.
+    this.unflushedBytes = 0;
+    await this.flushing;
+  }
+
+  isFull(): boolean {
+    return this.flushing !== undefined;
   }
 
   size(): number {
@@ -62,6 +74,13 @@ export class ShuffleWriter<T> implements RuntimeLogic<T, undefined> {
 
   snapshot(): undefined {
     return undefined;
+  }
+
+  private async flush(): Promise<void> {
+    this.unflushedBytes = 0;
+    await this.task.output.flush().catch((error) => this.host.fail(error));
+    this.flushing = undefined;
+    this.host.wakeSources!();
   }
 
   private clock(ended: boolean): WriterClock {
@@ -83,5 +102,6 @@ export class ShuffleWriter<T> implements RuntimeLogic<T, undefined> {
     const value = task.format.encode(task.partition, clock, outboxes[partition]!.lines);
     outboxes[partition] = { lines: [], length: 0 };
     task.output.send({ topic, partition, key: null, value });
+    this.unflushedBytes += value.length;
   }
 }
