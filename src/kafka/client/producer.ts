@@ -96,6 +96,8 @@ export class TransactionalProducer extends Producer {
   private readonly timeoutMs: number;
   private begun = false;
   private unflushedBytes = 0;
+  /** When the open transaction got its first record, from which the brokers time it. */
+  private openedAt: number | undefined = undefined;
 
   /** A transaction lasts about `lastsMs`, and times out a minute later than that, within the brokers' usual limit. */
   constructor(
@@ -126,6 +128,7 @@ export class TransactionalProducer extends Producer {
 
   override send(record: OutgoingRecord): void {
     super.send(record);
+    this.openedAt ??= performance.now();
     this.unflushedBytes += record.value?.length ?? 0;
   }
 
@@ -147,6 +150,7 @@ export class TransactionalProducer extends Producer {
   async commit(): Promise<void> {
     await this.flush();
     await this.step('could not commit a transaction', (done) => this.native.commitTransaction(REQUEST_MS, done));
+    this.openedAt = undefined;
     await this.step('could not begin a transaction', (done) => this.native.beginTransaction(done));
   }
 
@@ -177,7 +181,12 @@ export class TransactionalProducer extends Producer {
     const error = super.error(what, cause);
     const spoilt = error.remedy === 'none' || cause.isTxnRequiresAbort;
     if (!this.begun || !spoilt || FOR_GOOD.includes(error.code)) return error;
-    return new KafkaError(error.message, error.code, 'restart');
+    // The client reports a time-out as fencing.
+    const overran = performance.now() - (this.openedAt ?? Infinity) > this.timeoutMs;
+    const advice =
+      `. The transaction was open for more than its ${this.timeoutMs} ms. If large state or a slow step takes that ` +
+      "long, raise config['transaction.timeout.ms']";
+    return new KafkaError(error.message + (overran ? advice : ''), error.code, 'restart');
   }
 
   private async step(what: string, request: (done: Callback) => void, patienceMs = COMMIT_STEP_MS): Promise<void> {
