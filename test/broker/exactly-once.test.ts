@@ -15,13 +15,13 @@ const SHAPE = { partitions: 3, outputPartitions: 1, perSecond: 500 };
 const rowsOf = async (topic: string) => (await texts(topic)).map((text) => JSON.parse(text));
 
 /** Kills a job at seeded points of its input and at each step of a checkpoint, and then lets it finish. */
-async function runWithKills(job: object, points: number) {
+async function runWithKills(job: object, points: number, steps = STEPS) {
   const settings = { ...job, folder: newFolder() };
   const random = seededRandom(points);
   for (let point = 0; point < points; point++) {
     const crash = {
       time: START + (point + random()) * (80_000 / points),
-      step: STEPS[point % STEPS.length],
+      step: steps[point % steps.length],
       afterMs: random() * 30,
     };
     const run = start({ ...settings, crash });
@@ -67,6 +67,14 @@ describe('Kafka to Kafka gives the output of a run left alone', () => {
     expect(rows).toEqual(await workload.expected());
     const written = await read(workload.output, { isolation: 'read_uncommitted' });
     expect(written.length, 'some kills should fall inside a transaction').toBeGreaterThan(rows.length);
+  });
+
+  it('for state in pieces, killed between a piece and its manifest, and between that and the commit', async () => {
+    const workload = await workloads[0][1](SHAPE);
+    await workload.addBallast();
+    for (let second = 0; second < 120; second++) await workload.feedSecond();
+    await runWithKills(workload.settings, 3, ['after a piece', 'after the manifest of a piece', 'after committing']);
+    expect(await rowsOf(workload.output)).toEqual(await workload.expected());
   });
 
   it('across a stop and a kill of the broker, with the programs left running', async () => {

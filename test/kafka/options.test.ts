@@ -18,6 +18,7 @@ describe('a wrong option throws when the function is called', () => {
     [() => repartition({}), /repartition: key must be a function/],
     [() => repartition({ key: String, id: 'a/b' }), /id must be a name/],
     [() => partitionedPipeline(() => of(), kafka), /partitionedPipeline: group must be a name/],
+    [() => partitionedPipeline(() => of(), { ...kafka, group: 'g', state: 'dir' }), /state must be what diskState/],
     [
       () => partitionedPipeline(() => of(), { ...kafka, group: 'g', checkpoint: { store: {} } }),
       /checkpoint.store is not an option/,

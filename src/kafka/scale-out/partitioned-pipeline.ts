@@ -4,6 +4,7 @@ import { checkFunction, checkKnown, optionError } from '../../engine/options.js'
 import { checkRejectHandler, type RejectHandler } from '../../runtime/options.js';
 import { checkDiscard } from '../../runtime/pipeline/pipeline.js';
 import type { PipelineStats } from '../../runtime/pipeline/stats.js';
+import { checkStateStore, type StateStore } from '../../runtime/state-store.js';
 import { checkName, checkTopics, connectionOf, KAFKA_OPTIONS, type KafkaOptions } from '../connection.js';
 import { GroupRun } from './group-run.js';
 
@@ -19,6 +20,8 @@ export interface PartitionedPipelineOptions extends KafkaOptions {
     /** The ids of removed steps, whose saved state is let go, as for `pipeline()`. */
     readonly discard?: readonly string[];
   };
+  /** Where the operators of every task keep their state: in memory by default, or `diskState({ dir })`. */
+  readonly state?: StateStore;
   /** Gets the rejects of every step that has no `onReject` of its own. */
   readonly onReject?: RejectHandler;
   /** Called about once a second for each partition that this process runs. */
@@ -67,10 +70,20 @@ export function partitionedPipeline<T>(
   options: PartitionedPipelineOptions,
 ): Observable<T> {
   checkFunction(NAME, 'build', build);
-  checkKnown(NAME, options, [...KAFKA_OPTIONS, 'group', 'topic', 'checkpoint', 'onReject', 'onStats', 'signal']);
-  const { checkpoint = {}, onReject, onStats, signal } = options;
+  checkKnown(NAME, options, [
+    ...KAFKA_OPTIONS,
+    'group',
+    'topic',
+    'checkpoint',
+    'state',
+    'onReject',
+    'onStats',
+    'signal',
+  ]);
+  const { checkpoint = {}, state, onReject, onStats, signal } = options;
   checkKnown(NAME, checkpoint, ['every', 'discard'], 'checkpoint.');
   checkDiscard(NAME, checkpoint.discard);
+  checkStateStore(NAME, state);
   checkRejectHandler(NAME, onReject);
   if (onStats !== undefined) checkFunction(NAME, 'onStats', onStats);
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
@@ -87,6 +100,7 @@ export function partitionedPipeline<T>(
     const run = new GroupRun(settings, {
       build,
       emit: (value) => subscriber.next(value),
+      state,
       onReject,
       onStats,
       discard: checkpoint.discard,

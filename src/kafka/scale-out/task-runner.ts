@@ -5,6 +5,7 @@ import { ambient } from '../../runtime/graph/ambient.js';
 import type { RejectHandler } from '../../runtime/options.js';
 import { pipeline } from '../../runtime/pipeline/pipeline.js';
 import type { PipelineStats } from '../../runtime/pipeline/stats.js';
+import type { StateStore } from '../../runtime/state-store.js';
 import { KafkaError } from '../errors.js';
 import { type Application, Task } from './task.js';
 
@@ -15,6 +16,7 @@ export interface Job<T> {
   build(partition: number): ObservableInput<T>;
   emit(value: T): void;
   readonly discard: readonly string[] | undefined;
+  readonly state: StateStore | undefined;
   readonly onReject: RejectHandler | undefined;
   readonly onStats: ((stats: PipelineStats, partition: number) => void) | undefined;
 }
@@ -48,8 +50,8 @@ export class TaskRunner<T> {
   private async run(): Promise<boolean> {
     const { signal } = this.stopping;
     while (!signal.aborted) {
-      // Until it has opened it has nothing to hand over, so a stop need not wait out an outage.
-      const abandoned = (): boolean => this.cancelling.signal.aborted || (signal.aborted && !task.opened);
+      // Until it has read its state it has nothing to hand over, so a stop need not wait out an outage.
+      const abandoned = (): boolean => this.cancelling.signal.aborted || (signal.aborted && !task.store.restored);
       const task: Task = new Task(this.application, this.partition, abandoned);
       try {
         return (await this.runOnce(task)) && (await task.recordEnd());
@@ -58,7 +60,7 @@ export class TaskRunner<T> {
         if (!abandoned())
           warn('task-restarted', `${error.message}. Partition ${this.partition} goes back to its last checkpoint.`);
       } finally {
-        await task.output.close();
+        await task.close();
       }
       await sleep(RESTART_MS, undefined, { signal }).catch(() => {});
     }
@@ -78,7 +80,8 @@ export class TaskRunner<T> {
       const subscription = pipeline(build, {
         onReject,
         onStats: onStats && ((stats) => onStats(stats, partition)),
-        checkpoint: { store: task, every: this.application.everyMs, discard: job.discard },
+        checkpoint: { store: task.store, every: this.application.everyMs, discard: job.discard },
+        state: job.state,
         signal: this.stopping.signal,
       }).subscribe({ next: job.emit, error: reject, complete: () => resolve(true) });
       const cancel = (): void => {

@@ -1,4 +1,3 @@
-import type { CheckpointStore } from '../../runtime/checkpoints/store.js';
 import type { Context, GraphNode } from '../../runtime/graph/types.js';
 import type { Consumer } from '../client/consumer.js';
 import { TransactionalProducer } from '../client/producer.js';
@@ -6,9 +5,10 @@ import type { TopicDescription } from '../client/types.js';
 import type { Connection } from '../connection.js';
 import { checkShared, commitsByRun, type Progress } from '../transactions/commits.js';
 import { ShuffleFormat } from './shuffle-format.js';
-import { encodeState, FINISHED_KEY, type StoredState } from './state-format.js';
+import { StateReader } from './state-reader.js';
 import type { StateTopic } from './state-topic.js';
 import { type TaskScope, taskByRun } from './task-scope.js';
+import { TaskStore } from './task-store.js';
 
 /** What the tasks of one process share. */
 export interface Application {
@@ -24,25 +24,24 @@ export interface Application {
 }
 
 /**
- * One run of one partition. It is the pipeline's checkpoint store, and commits the checkpoint, the output, the shuffled
+ * One run of one partition. It commits the checkpoint, the output, the shuffled
  * values and the offsets in one transaction. Two things keep a former owner from committing:
  *
  * - The transactional id is the partition's, and the state is read only after taking it over.
  * - The offsets go with this member's generation in the group, which the broker refuses once it has been put out.
  */
-export class Task implements TaskScope, CheckpointStore {
+export class Task implements TaskScope {
   readonly connection: Connection;
   readonly group: string;
   readonly partitions: number;
   readonly output: TransactionalProducer;
-  /** It has taken over the partition and read its state. */
-  opened = false;
+  readonly store: TaskStore;
   format!: ShuffleFormat;
   /** Resolves once the run has cleaned up, however it ended. */
   readonly closed: Promise<void>;
   private onClosed!: () => void;
   private context: Context | undefined = undefined;
-  private stored: StoredState | undefined = undefined;
+  private readonly reader: StateReader;
   private sentAtCommit = 0;
   private readonly sources = new Set<Progress>();
   private readonly shuffles = new Set<string>();
@@ -51,9 +50,9 @@ export class Task implements TaskScope, CheckpointStore {
   constructor(
     private readonly application: Application,
     readonly partition: number,
-    private readonly abandoned: () => boolean,
+    abandoned: () => boolean,
   ) {
-    const { connection, group, partitions, everyMs } = application;
+    const { connection, group, partitions, everyMs, state } = application;
     this.connection = connection;
     this.group = group;
     this.partitions = partitions;
@@ -62,6 +61,9 @@ export class Task implements TaskScope, CheckpointStore {
     });
     const config = { 'compression.type': 'lz4', ...connection.config };
     this.output = new TransactionalProducer({ ...connection, config }, `${group}-${partition}`, everyMs, abandoned);
+    const place = { topic: state.topic, partition };
+    this.reader = new StateReader(state, place, abandoned);
+    this.store = new TaskStore(place, this.reader, this.output, () => this.takeOver());
   }
 
   /** Makes this the task of the sources, sinks and shuffles in a run. */
@@ -69,7 +71,7 @@ export class Task implements TaskScope, CheckpointStore {
     this.context = context;
     taskByRun.set(context, this);
     commitsByRun.set(context, this);
-    context.checkpoints!.join({ commit: () => this.commit(), close: async () => this.onClosed() });
+    context.checkpoints!.join({ commit: (_, needed) => this.commit(needed), close: async () => this.onClosed() });
   }
 
   nameShuffle(id: string | undefined): string {
@@ -92,37 +94,29 @@ export class Task implements TaskScope, CheckpointStore {
     if (progress.connection.brokers === this.connection.brokers) this.sources.add(progress);
   }
 
-  async open(): Promise<void> {
+  /** Tells the other members that this partition has run to its end. False if it was stopped instead. */
+  async recordEnd(): Promise<boolean> {
+    if (!this.context || this.context.stopping) return false;
+    this.store.sendFinished();
+    await this.output.commit();
+    return true;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.output.close(), this.reader.close()]);
+  }
+
+  private async takeOver(): Promise<void> {
     this.format = await ShuffleFormat.load();
     this.application.checkSteps(this.context?.inOrder() ?? []);
     for (const topic of this.shuffles) await this.ensureShuffleTopic(topic);
     await this.output.connect(this.application.state.topic);
     await this.output.begin();
-    this.stored = await this.application.state.restore(this.partition, this.abandoned);
-    this.opened = true;
   }
 
-  async list(): Promise<number[]> {
-    return this.stored ? [this.stored.id] : [];
-  }
-
-  async read(): Promise<Uint8Array> {
-    return this.stored!.bytes;
-  }
-
-  /** A checkpoint that is the same as the last is not written, so a quiet partition costs the brokers nothing. */
-  async write(id: number, bytes: Uint8Array): Promise<void> {
-    if (this.stored && Buffer.compare(bytes, this.stored.bytes) === 0) return;
-    const { records, pieces } = await encodeState(id, bytes, this.stored?.pieces ?? 0);
-    for (const { key, value } of records) this.sendState(key, value);
-    this.stored = { id, bytes, pieces };
-  }
-
-  /** Compaction does it. */
-  async remove(): Promise<void> {}
-
-  private async commit(): Promise<void> {
+  private async commit(needed: readonly number[]): Promise<void> {
     const { output } = this;
+    await this.store.sendManifest(needed);
     if (output.sent === this.sentAtCommit) return;
     // First, so that a topic that cannot be written to is what the error names.
     await output.flush();
@@ -130,17 +124,5 @@ export class Task implements TaskScope, CheckpointStore {
     if (offsets.length > 0) await output.sendOffsets(offsets, this.application.member);
     await output.commit();
     this.sentAtCommit = output.sent;
-  }
-
-  /** Tells the other members that this partition has run to its end. False if it was stopped instead. */
-  async recordEnd(): Promise<boolean> {
-    if (!this.context || this.context.stopping) return false;
-    this.sendState(FINISHED_KEY, new Uint8Array());
-    await this.output.commit();
-    return true;
-  }
-
-  private sendState(key: string, value: Uint8Array | null): void {
-    this.output.send({ topic: this.application.state.topic, partition: this.partition, key, value });
   }
 }

@@ -7,6 +7,7 @@ import {
   bareProducer,
   brokers,
   commitOffsets,
+  compacted,
   makeAnew,
   newFolder,
   read,
@@ -75,5 +76,8 @@ describe('what 0.1.0 left in Kafka and in its checkpoints', () => {
     else await runUntil(resume, async () => (await read(`${name}-out`)).length >= rows.length);
     expect((await texts(`${name}-out`)).sort()).toEqual(rows);
     expect(warned).toEqual([]);
+    if (scenarioName !== 'shuffled') return;
+    for (let partition = 0; partition < PARTITIONS; partition++)
+      expect([...(await compacted(`${name}-state`, partition)).keys()].sort()).toEqual(['checkpoint', 'manifest-0']);
   });
 });

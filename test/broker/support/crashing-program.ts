@@ -5,6 +5,7 @@ import { schemaRegistry } from 'rxjs-event-time/kafka';
 import { fileCheckpoints, fromJsonLines, toJsonLines } from 'rxjs-event-time/node';
 import { readEvents, writeMeans } from '../../../examples/kafka/nexmark.js';
 import { readUsers, readViews, writeTopPages } from '../../../examples/kafka/page-traffic.js';
+import { manifestOf } from '../../support/manifests.js';
 
 const { job, brokers, maxDelay, folder, crash, bounded = true, every = 10, ...settings } = JSON.parse(process.argv[2]!);
 const kafka = { brokers, connectTimeout: '1m' };
@@ -19,7 +20,9 @@ const passing = <T>(timeOf: (event: T) => number) =>
   });
 
 const files = fileCheckpoints(folder);
+let followsPiece = false;
 const store = {
+  pieces: files.pieces,
   open: () => files.open(),
   list: () => files.list(),
   read: (id: number) => files.read(id),
@@ -28,10 +31,14 @@ const store = {
     if (reached && crash.step === 'before storing') die();
     await files.write(id, bytes);
     if (reached && crash.step === 'after storing') die();
+    const isPiece = !(await manifestOf(bytes));
+    if (reached && isPiece && crash.step === 'after a piece') die();
+    if (reached && !isPiece && followsPiece && crash.step === 'after the manifest of a piece') die();
+    followsPiece = isPiece;
     if (reached && crash.step === 'while committing') setTimeout(die, crash.afterMs);
   },
   async remove(id: number) {
-    if (reached) die();
+    if (reached && crash.step === 'after committing') die();
     await files.remove(id);
   },
 };

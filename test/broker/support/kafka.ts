@@ -50,6 +50,14 @@ export async function texts(topic: string): Promise<string[]> {
   return (await read(topic)).map(({ value }) => value?.toString() ?? null);
 }
 
+/** What compaction would leave of a partition: the last value of each key, unless that is a tombstone. */
+export async function compacted(topic: string, partition = 0): Promise<Map<string, Buffer>> {
+  await settled(topic);
+  const records = (await read(topic)).filter((record) => record.partition === partition);
+  const latest = new Map<string, Buffer>(records.map(({ key, value }) => [String(key), value]));
+  return new Map([...latest].filter(([, value]) => value !== null));
+}
+
 /** Records whose value and timestamp are both the given times. */
 export const timed = (partition: number, ...times: number[]): Written[] =>
   times.map((timestamp) => ({ partition, timestamp, value: String(timestamp) }));

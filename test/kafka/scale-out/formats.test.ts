@@ -1,10 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { partitioner } from '../../../src/kafka/scale-out/partition-of.js';
 import { ShuffleFormat } from '../../../src/kafka/scale-out/shuffle-format.js';
-import { decodeState, encodeState } from '../../../src/kafka/scale-out/state-format.js';
+import { decodeContents, encodeContents, keysOf, pack, unpack } from '../../../src/kafka/scale-out/state-format.js';
 
 describe('the partition of a key', () => {
   it("is Java's for text, and that of its digits for a number", () => {
@@ -68,26 +67,29 @@ describe('a record of a repartition topic', async () => {
 });
 
 describe('the records of a state topic', () => {
-  const first = [
-    { key: 'checkpoint', value: Buffer.from('{"format":1,"id":4,"pieces":2}') },
-    { key: 'piece-0', value: gzipSync('state').subarray(0, 9) },
-    { key: 'piece-1', value: gzipSync('state').subarray(9) },
-  ];
+  const decode = (text: string) => decodeContents(Buffer.from(text), 70);
 
-  it('of format 1 can be read, but not with a piece missing or of a later format', async () => {
-    expect(await decodeState(first)).toEqual({ id: 4, pieces: 2, bytes: Buffer.from('state') });
-    expect(await decodeState(first.slice(1))).toBeUndefined();
-    await expect(decodeState(first.slice(0, 2))).rejects.toThrow('piece 1 of checkpoint 4 is missing');
-    await expect(decodeState([{ key: 'checkpoint', value: Buffer.from('{"format":2}') }])).rejects.toThrow(/format 2/);
+  it('of format 1 are a manifest with no pieces', () => {
+    const { id, manifest, pieces } = decode('{"format":1,"id":4,"pieces":2}');
+    expect([id, keysOf(manifest), manifest.offset, pieces.size]).toEqual([4, ['piece-0', 'piece-1'], 70, 0]);
   });
 
-  it('stay below the limit for a message, and leave no piece behind when the state shrinks', async () => {
-    const large = randomBytes(1_500_000);
-    const big = await encodeState(1, large, 0);
-    expect(Math.max(...big.records.map(({ value }) => value.length))).toBeLessThan(1e6);
-    expect(Buffer.compare((await decodeState(big.records)).bytes, large)).toBe(0);
-    const small = await encodeState(2, Buffer.from('x'), big.pieces);
-    expect(small.records.filter(({ value }) => value === null).map(({ key }) => key)).toEqual(['piece-1', 'piece-2']);
-    expect(await decodeState([...big.records, ...small.records])).toMatchObject({ id: 2, bytes: Buffer.from('x') });
+  it('of format 2 say where each piece is, and a later format is refused', () => {
+    const text = '{"format":2,"id":9,"parts":1,"pieces":[[3,2,10],[7,1,55]]}';
+    const contents = decode(text);
+    expect([contents.manifest, ...contents.pieces.values()].map((bundle) => [bundle.offset, keysOf(bundle)])).toEqual([
+      [70, ['manifest-0']],
+      [10, ['piece-3-0', 'piece-3-1']],
+      [55, ['piece-7-0']],
+    ]);
+    expect(String(encodeContents(contents))).toBe(text);
+    expect(() => decode('{"format":3}')).toThrow('it has format 3');
+  });
+
+  it('stay below the limit for a message, even if they do not compress', async () => {
+    const large = randomBytes(4_000_000);
+    const parts = await pack(large);
+    expect(Math.max(...parts.map(({ length }) => length))).toBeLessThan(600_000);
+    expect(Buffer.compare(await unpack(parts), large)).toBe(0);
   });
 });
