@@ -1,11 +1,12 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { resolve } from 'node:path';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from 'esbuild';
-import { filter, identity, lastValueFrom, map, of, range, tap, toArray } from 'rxjs';
+import { filter, identity, interval, lastValueFrom, map, of, range, reduce, tap, toArray } from 'rxjs';
 import { agg, aggregateByKey, tumblingWindow } from 'rxjs-event-time';
-import { fromKafka, partitionedPipeline, repartition, toKafka } from 'rxjs-event-time/kafka';
+import { bytesCodec, fromKafka, partitionedPipeline, repartition, toKafka } from 'rxjs-event-time/kafka';
 import { createTopic } from '../../scripts/kafka/topics.js';
 import { benchmark, type RunTools } from '../harness/benchmark.js';
 import { brokerFor, nexmarkTopic, PARTITIONS, withoutBroker } from '../support/kafka.js';
@@ -179,4 +180,89 @@ const idle = benchmark<{ brokers: string; topic: string; events: number }, unkno
   repeats: 1,
 });
 
-export default [throughput, recovery, idle];
+const LARGE_TASKS = 2;
+const EVENTS_A_SECOND = 20;
+const TRICKLE_MS = 40_000;
+
+/** With its count, such a key is saved in about 330 bytes, which gzip can only halve. */
+const longKey = (seed: string | null): string =>
+  createHash('shake256', { outputLength: 160 }).update(String(seed)).digest('hex');
+
+const largeState = benchmark({
+  title: `A member with ${LARGE_TASKS} tasks of 33 MB, at ${EVENTS_A_SECOND} events a second`,
+  skip: withoutBroker,
+  async prepare(tools) {
+    const [brokers, topic, events] = [await brokerFor(tools), 'large', tools.scaled(100_000 * LARGE_TASKS)];
+    await createTopic(brokers, topic, LARGE_TASKS);
+    const sink = toKafka<number>({ brokers, topic, key: (number) => number, maxQueue: 2 * events });
+    await lastValueFrom(range(events).pipe(sink));
+    // From this process, so that the member is not charged for it.
+    const trickle = interval(1000 / EVENTS_A_SECOND)
+      .pipe(
+        map((count) => count % events),
+        sink,
+      )
+      .subscribe();
+    tools.defer(() => trickle.unsubscribe());
+    return { events, brokers, topic };
+  },
+  contenders: {
+    member:
+      ({ brokers, topic, events }) =>
+      async ({ report }) => {
+        const group = `large-${randomUUID()}`;
+        const build = () =>
+          fromKafka({ topic }).pipe(
+            aggregateByKey({ key: ({ value }) => longKey(value), aggregate: agg.count(), emit: 'updates' }),
+          );
+        let newKeys = 0;
+        /** Runs a member until every key is known and it has settled, and then for `action`. */
+        const withMember = async (action: () => Promise<void>): Promise<void> => {
+          const stop = new AbortController();
+          const ended = lastValueFrom(
+            partitionedPipeline(build, { brokers, topic, group, signal: stop.signal }).pipe(
+              tap(({ value }) => (newKeys += Number(value === 1))),
+            ),
+          );
+          do await Promise.race([ended, sleep(SETTLING_MS / 2)]);
+          while (newKeys < events);
+          await action();
+          stop.abort();
+          await ended;
+        };
+        await withMember(async () => {});
+
+        // The stalls are also those of reading the state back.
+        const stalls = monitorEventLoopDelay({ resolution: 10 });
+        stalls.enable();
+        let from = 0;
+        await withMember(async () => {
+          from = Date.now();
+          const before = process.cpuUsage();
+          await sleep(TRICKLE_MS);
+          const { user, system } = process.cpuUsage(before);
+          report('% of a core', (user + system) / 10 / TRICKLE_MS);
+          report('longest stall ms', stalls.max / 1e6);
+        });
+        stalls.disable();
+        const grown = await lastValueFrom(
+          fromKafka({ brokers, topic: `${group}-state`, codec: bytesCodec(), from, bounded: true }).pipe(
+            filter(({ timestamp }) => timestamp < from + TRICKLE_MS),
+            reduce((bytes, { key, value }) => bytes + key!.length + (value?.length ?? 0), 0),
+          ),
+        );
+        report('state topic bytes/s', (grown * 1000) / TRICKLE_MS);
+        if (newKeys !== events) throw new Error(`${newKeys - events} keys were lost in the hand-over`);
+        return 'state intact';
+      },
+  },
+  targets: [
+    { of: 'member', measure: '% of a core', atMost: 20 },
+    { of: 'member', measure: 'longest stall ms', atMost: 150 },
+    { of: 'member', measure: 'state topic bytes/s' },
+  ],
+  warmups: 0,
+  repeats: 1,
+});
+
+export default [throughput, recovery, idle, largeState];
