@@ -7,6 +7,9 @@ export type Work<R = void> = Generator<void, R, void>;
 // biome-ignore lint/suspicious/noConfusingVoidType: a method that never has any need not return.
 export type MaybeWork = Work | void;
 
+/** How many steps are taken between two pauses. They are counted rather than timed, so that every run is the same. */
+export const SLICE = 1000;
+
 /** How many cheap things, such as copying a row, make one step. */
 export const STRIDE = 32;
 

@@ -1,13 +1,11 @@
 import { keptOrigin, type Origin } from '../engine/logic.js';
 import type { StepState } from '../engine/state/step-state.js';
-import type { MaybeWork, Work } from '../engine/work.js';
+import { type MaybeWork, SLICE, type Work } from '../engine/work.js';
 import { isBackedUp } from './backpressure.js';
 import { ambient } from './graph/ambient.js';
 import type { GraphNode } from './graph/types.js';
 import { nextTurn } from './timers.js';
 
-/** How many steps are taken between two pauses. They are counted rather than timed, so that every run is the same. */
-const SLICE = 1000;
 /** Work that takes no more steps than this for each value that comes in is paced by its source. */
 const STEPS_FOR_A_VALUE = 8;
 

@@ -9,3 +9,5 @@ export function memoryStore() {
     remove: async (id: number) => void stored.delete(id),
   };
 }
+
+export const isPiece = (bytes: Uint8Array) => /^.*\npiece\n/.test(new TextDecoder().decode(bytes.subarray(0, 128)));

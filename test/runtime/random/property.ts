@@ -1,9 +1,14 @@
 import assert from 'node:assert/strict';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
-import { concat, filter, from, map, merge } from 'rxjs';
+import { concat, filter, from, lastValueFrom, map, merge, timer } from 'rxjs';
 import { createSource, pipeline, withWatermarks } from 'rxjs-event-time';
-import { memoryStore } from '../../support/memory-store.js';
+import { diskState } from 'rxjs-event-time/node';
+import { isPiece, memoryStore } from '../../support/memory-store.js';
+import { BALLAST_RESULTS, ballast } from './ballast.js';
 import { steps, time } from './steps.js';
 
 const clock = { time, maxDelay: 4 };
@@ -32,7 +37,11 @@ function cases(mode: Mode) {
     inputs: fc.array(input, { minLength: 1, maxLength: 3 }),
     plan: fc.array(fc.tuple(fc.constantFrom(...kinds), fc.nat(1), fc.nat(9)), { minLength: 1, maxLength: 6 }),
     ids: fc.boolean(),
-    /** After how many pulls and results each run but the last is interrupted. */
+    /** For each run, whether its state is on disk. */
+    onDisk: fc.oneof(fc.constant([false]), fc.array(fc.boolean(), { minLength: 1, maxLength: 3 })),
+    /** Beside it runs a step with so much state that checkpoints have pieces, and are folded. */
+    heavy: fc.nat(15).map((number) => restarts && number === 7),
+    /** After how many pulls, results and stored pieces each run but the last is interrupted. */
     interruptions: fc.array(fc.integer({ min: 1, max: 8 }), { maxLength: restarts ? 10 : 0 }),
   });
 }
@@ -81,18 +90,13 @@ function sourceOf({ times, form, batch }, id, live, onPull) {
 }
 
 /** Runs the job to its end, through its interruptions. A crash loses the output since the last stored checkpoint. */
-async function outputOf({ inputs, plan, ids, interruptions }, mode: Mode, expected: string[]) {
+async function outputOf({ inputs, plan, ids, onDisk, heavy, interruptions }, mode: Mode, expected: string[], dir) {
   const store = memoryStore();
   const output: string[] = [];
   let committed = 0;
-  for (let countdown of [...interruptions, Infinity]) {
+  for (let [run, countdown] of [...interruptions, Infinity].entries()) {
     const stop = new AbortController();
     let crashed = false;
-    const write = async (id, bytes) => {
-      if (crashed) return;
-      store.stored.set(id, bytes);
-      committed = output.length;
-    };
     const remove = async (id) => void (crashed || store.stored.delete(id));
     await new Promise<void>((resolve, reject) => {
       const end = () => {
@@ -107,19 +111,29 @@ async function outputOf({ inputs, plan, ids, interruptions }, mode: Mode, expect
         if (crashed) end();
         else stop.abort();
       };
+      const write = async (id, bytes) => {
+        if (crashed) return;
+        store.stored.set(id, bytes);
+        if (isPiece(bytes)) tick();
+        else committed = output.length;
+      };
       const build = () => {
         const id = (number) => (ids ? `step ${number}` : undefined);
         const sources = inputs.map((input, number) => sourceOf(input, id(number), mode === 'live', tick));
         const ends = connect(sources, plan, (step, a$, b$, number) => step.pipe(a$, id(number), b$));
-        return merge(...ends.map((end$, number) => end$.pipe(map((ms) => `${number}: ${ms}`))));
+        const results = ends.map((end$, number) => end$.pipe(map((ms) => `${number}: ${ms}`)));
+        return merge(...results, ...(heavy ? [ballast()] : []));
       };
       const checkpoint =
-        mode === 'stop' || mode === 'crash' ? { store: { ...store, write, remove }, every: 1 } : undefined;
+        mode === 'stop' || mode === 'crash'
+          ? { store: { ...store, pieces: true, write, remove }, every: 1 }
+          : undefined;
       // What has not come by then is missing from the output.
       const deadline = setTimeout(end, 10_000);
       let subscription;
       subscription = pipeline(build, {
         checkpoint,
+        state: onDisk[run % onDisk.length] ? diskState({ dir, cachedKeys: 1 }) : undefined,
         signal: stop.signal,
         onReject: ({ value }) => output.push(`rejected: ${value}`),
       }).subscribe({
@@ -139,6 +153,7 @@ async function outputOf({ inputs, plan, ids, interruptions }, mode: Mode, expect
  */
 export async function checkRandomPipelines(mode: Mode, seed: number, numRuns: number) {
   const { warn } = console;
+  const dir = mkdtempSync(join(tmpdir(), 'random-'));
   let warned = 0;
   const holds = async (job) => {
     const warnings: string[] = [];
@@ -149,8 +164,9 @@ export async function checkRandomPipelines(mode: Mode, seed: number, numRuns: nu
       (step, a, b) => step.model(a, b),
     );
     const expected = ends.flatMap((times, number) => times.map((ms) => `${number}: ${ms}`));
+    if (job.heavy) expected.push(...BALLAST_RESULTS);
     fc.pre(expected.length < 2000);
-    const output = await outputOf(job, mode, expected);
+    const output = await outputOf(job, mode, expected, dir);
     if (
       job.plan.some(([kind]) => kind === 'share' || kind === 'groups') &&
       warnings.some((line) => line.endsWith('[hidden-clock]'))
@@ -158,6 +174,11 @@ export async function checkRandomPipelines(mode: Mode, seed: number, numRuns: nu
       warned++;
     else assert.deepEqual([output.sort(), warnings], [expected.sort(), []]);
   };
-  await fc.assert(fc.asyncProperty(cases(mode), holds), { seed, numRuns }).finally(() => (console.warn = warn));
+  await fc.assert(fc.asyncProperty(cases(mode), holds), { seed, numRuns }).finally(async () => {
+    console.warn = warn;
+    // A run that was unsubscribed may still be letting go of the folder, and the next one waits for that.
+    await lastValueFrom(pipeline(() => timer(0), { state: diskState({ dir }) }));
+    rmSync(dir, { recursive: true });
+  });
   return warned;
 }
