@@ -6,7 +6,7 @@ import { STRIDE, sorted, type Work } from '../work.js';
 import type { Entry, State, Table } from './state.js';
 
 export class MemoryTable<V> implements Table<V> {
-  protected readonly entries = new KeyTable<Entry<V>>();
+  readonly entries = new KeyTable<Entry<V>>();
 
   get size(): number {
     return this.entries.size;

@@ -16,9 +16,11 @@ export interface Codec {
  * queue    TIME <tab> VALUE    this value was pushed
  *          COUNT               so many values were shifted
  * ```
+ *
+ * A lasting table has the lines of a table.
  */
 export interface Part {
-  readonly kind: 'table' | 'queue';
+  readonly kind: 'table' | 'queue' | 'lasting';
   readonly size: number;
   /** About how many values `lines(false)` would give. */
   readonly changes: number;

@@ -16,11 +16,13 @@ interface Slot<V> extends Entry<V> {
 
 /** A table in memory that knows what has changed. A key that comes and goes between two checkpoints leaves no trace. */
 export class SavedTable<V> extends MemoryTable<V> implements Part {
-  readonly kind = 'table';
   private changed: Slot<V>[] = [];
   private gone: Key[] = [];
 
-  constructor(private readonly codec: Codec) {
+  constructor(
+    private readonly codec: Codec,
+    readonly kind: 'table' | 'lasting' = 'table',
+  ) {
     super();
   }
 

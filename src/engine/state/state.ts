@@ -10,6 +10,8 @@ export interface State {
   queue<V>(name: string): Queue<V>;
   /** Present where checkpoints are taken. */
   ledger?<T, V>(name: string, items: LedgerItems<T, V>): Ledger<T, V>;
+  /** Present where checkpoints are taken or state is on disk. */
+  lasting?<V>(name: string): LastingTable<V>;
 }
 
 export interface Entry<V> {
@@ -32,6 +34,11 @@ export interface Table<V> {
   delete(entry: Readonly<Entry<V>>): void;
   /** Empties the table into `visit`, in the order of `compareKeys`. `visit` must leave the table alone. */
   drain(visit: (entry: Entry<V>) => void): Work;
+}
+
+/** A table that can be read at any moment: it is always in memory, and is kept and saved even after its step has ended. */
+export interface LastingTable<V> extends Table<V> {
+  readonly entries: Iterable<Readonly<Entry<V>>>;
 }
 
 /** Values in time order, and those of equal time in the order of arrival. A value must not change while it is here. */

@@ -2,7 +2,7 @@ import type { Work } from '../work.js';
 import { type Codec, type Part, queueLine, type Storage } from './part.js';
 import { SavedQueue } from './saved-queue.js';
 import { SavedTable } from './saved-table.js';
-import type { Ledger, LedgerItems, Queue, State, Table } from './state.js';
+import type { LastingTable, Ledger, LedgerItems, Queue, State, Table } from './state.js';
 
 export const memoryStorage = (codec: Codec): Storage => ({
   codec,
@@ -54,7 +54,6 @@ class LedgerPart<T, V> implements Ledger<T, V>, Part {
 export class StepState implements State {
   readonly parts = new Map<string, Part>();
   readonly ledger: State['ledger'];
-  closed = false;
   private readonly onDisk: Part[] = [];
 
   constructor(
@@ -73,10 +72,14 @@ export class StepState implements State {
     return this.part(name, 'queue') as Queue<V> & Part;
   }
 
+  lasting<V>(name: string): LastingTable<V> {
+    return this.part(name, 'lasting') as LastingTable<V> & Part;
+  }
+
   part(name: string, kind: Part['kind']): Part {
     let part = this.parts.get(name);
     if (part === undefined) {
-      part = this.storage[kind](this.step);
+      part = kind === 'lasting' ? new SavedTable(this.storage.codec, kind) : this.storage[kind](this.step);
       this.parts.set(name, part);
       if (part.trim) this.onDisk.push(part);
     }
@@ -89,17 +92,16 @@ export class StepState implements State {
   }
 
   *settle(): Work {
-    for (const part of this.parts.values()) {
+    for (const [name, part] of this.parts) {
       for (const _ of part.settle()) {
         yield;
-        if (this.closed) return;
+        if (!this.parts.has(name)) break;
       }
     }
   }
 
   dispose(): void {
-    this.closed = true;
-    this.parts.clear();
+    for (const [name, { kind }] of this.parts) if (kind !== 'lasting') this.parts.delete(name);
     for (const part of this.onDisk.splice(0)) part.dispose?.();
   }
 

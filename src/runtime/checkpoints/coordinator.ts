@@ -26,6 +26,8 @@ export class Coordinator implements Checkpoints {
   private committed: Written | undefined = undefined;
   private writer!: Writer;
   private work: Promise<unknown> = Promise.resolve();
+  /** A checkpoint that has been asked for and has not begun. All who ask meanwhile share it. */
+  private coming: Promise<void> | undefined = undefined;
   private readonly registry: Registry;
   /** The last checkpoint has been taken. */
   private over = false;
@@ -75,7 +77,12 @@ export class Coordinator implements Checkpoints {
   }
 
   take(occasion: Occasion = 'running'): Promise<void> {
-    return this.inTurn(() => this.checkpoint(occasion));
+    if (occasion !== 'running') return this.inTurn(() => this.checkpoint(occasion));
+    this.coming ??= this.inTurn(() => {
+      this.coming = undefined;
+      return this.checkpoint(occasion);
+    });
+    return this.coming;
   }
 
   /** Resolves once whatever is under way has ended. */

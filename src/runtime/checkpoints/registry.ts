@@ -84,6 +84,7 @@ export class Registry {
       checkHeard(node, this.savedOf);
       checkKeepsOutput(node, discarded, this.savedOf);
     }
+    if (finished) for (const [node, { key }] of this.savedOf) node.spec.onEndedEarlier?.(states.of(key));
   }
 
   /** Starts every step, from what `load` was given, if anything. */
@@ -184,6 +185,7 @@ export class Registry {
       return;
     }
     const running = this.owner.inOrder().filter((other) => openAs(other)?.ended === false);
+    node.spec.onEndedEarlier?.(this.states.of(saved.key));
     this.owner.afterwards(replay(node, saved, running, this.owner.ports()));
   }
 }

@@ -70,11 +70,11 @@ export class States {
     for (const state of this.byKey.values()) yield* state.settle();
   }
 
-  /** Takes in the next saved line, unless it is of a step that is not among `keys`. */
+  /** Takes in the next saved line, if it is of a step among `keys` or of a lasting table. */
   load(line: string, keys: ReadonlySet<string>): void {
     if (line[0] === '#') {
       const [key, name, kind]: Heading = JSON.parse(line.slice(1));
-      const state = keys.has(key) ? this.of(key) : undefined;
+      const state = keys.has(key) || kind === 'lasting' ? this.of(key) : undefined;
       this.loading = state && { state, part: state.part(name, kind), sample: this.sampleOf(line) };
     } else if (this.loading) {
       const { state, part, sample } = this.loading;

@@ -135,6 +135,7 @@ export abstract class NodeRun<O> {
     // It leads to the node before this one, and so on through every retry.
     this.frame = undefined;
     this.release();
+    this.spec.onClose?.();
     this.warnings?.end();
     this.context?.onClosed(this as unknown as GraphNode);
   }

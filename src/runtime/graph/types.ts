@@ -33,6 +33,10 @@ export interface NodeSpec {
   readonly commits?: () => boolean;
   /** Called as a run joins a pipeline, before any checkpoint is loaded. */
   readonly onJoin?: (context: Context) => void;
+  /** Called in place of a start, where the checkpoint says that it had ended. Only lasting tables are left in `state`. */
+  readonly onEndedEarlier?: (state: StepState) => void;
+  /** Called as a run ends, even one that was never started. */
+  readonly onClose?: () => void;
 }
 
 /** One run of a source, an operator or a sink. */
