@@ -18,6 +18,7 @@ export type {
 export type { SourceBatch, SourceOptions, SourceReader, SourceReject } from './runtime/source-spec.js';
 export type { StateStore } from './runtime/state-store.js';
 export { createSink, type SinkDefinition, type SinkTarget } from './sinks/create-sink.js';
+export { createInbox, type Inbox, type InboxOptions } from './sources/create-inbox.js';
 export { createSource, type SourceDefinition } from './sources/create-source.js';
 export { fromArray } from './sources/from-array.js';
 export { fromAsyncIterable } from './sources/from-async-iterable.js';

@@ -43,7 +43,7 @@ describe('a stored checkpoint of format 1', () => {
     const stateless =
       /^(encode|decode|parse(?!Csv))|Csv$|^(toDeviceProfile|timeRange|windowRows|pipeline|Exchange|agg)$/;
     // No release that wrote format 1 had these.
-    const later = ['createSink', 'fromAsyncIterable'];
+    const later = ['createInbox', 'createView', 'toView', 'createSink', 'fromAsyncIterable'];
     const source = readdirSync('test/compatibility')
       .map((file) => readFileSync(join('test/compatibility', file), 'utf8'))
       .join();
