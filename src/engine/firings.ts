@@ -1,11 +1,16 @@
-import type { Host } from './logic.js';
+import type { Host, Origin } from './logic.js';
 import type { WindowResult } from './row.js';
 import { warn } from './warning.js';
+
+export const asFiring = (origin: Origin | undefined, firing: Origin['firing']): Origin => ({
+  locate: () => origin?.locate(),
+  firing,
+});
 
 /** Emits a window. An early or late firing is marked as one, since a `map` downstream may drop its `firing`. */
 export function emitWindow<K, R>(host: Host<WindowResult<K, R>>, window: WindowResult<K, R>): void {
   const { origin } = host;
-  if (window.firing !== 'onTime') host.setOrigin({ locate: () => origin?.locate(), firing: window.firing });
+  if (window.firing !== 'onTime') host.setOrigin(asFiring(origin, window.firing));
   host.emit(window);
   host.setOrigin(origin);
 }
@@ -31,7 +36,7 @@ export class FiringWatch {
   }
 }
 
-function firingOf(value: unknown): unknown {
+export function firingOf(value: unknown): unknown {
   const row = value as { start?: unknown; firing?: unknown } | null | undefined;
   return typeof row?.start === 'number' ? row.firing : undefined;
 }

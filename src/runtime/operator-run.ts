@@ -1,4 +1,5 @@
 import type { Observer } from 'rxjs';
+import { asFiring, firingOf } from '../engine/firings.js';
 import { keptOrigin, type Origin } from '../engine/logic.js';
 import { RecordError, type RecordLocation, type RejectReason } from '../engine/reject.js';
 import { memoryState } from '../engine/state/memory-state.js';
@@ -40,6 +41,8 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   protected valuesWaiting = 0;
   private readonly backlog: (() => void)[] = [];
   private readonly timers = new Set<() => void>();
+  /** It has taken in such a firing with no label. State keeps no mark, so all that it emits from then on counts as one. */
+  private firing: Origin['firing'] = undefined;
   private watchesClock: boolean;
   private stopWatchingClock: (() => void) | undefined = undefined;
   private readonly units: TimeUnitWatch = new TimeUnitWatch(this);
@@ -77,6 +80,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   }
 
   emit(value: O): void {
+    if (this.firing && !ambient.origin?.firing) ambient.origin = asFiring(ambient.origin, this.firing);
     this.observer.next(value);
   }
 
@@ -103,6 +107,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
 
   onValue(input: Input<I>, value: I): void {
     const origin = ambient.origin;
+    if (origin?.firing && !this.plan.spec.stateless && !firingOf(value)) this.firing = origin.firing;
     if (this.busy) {
       this.defer(input, value, keptOrigin(origin));
       return;

@@ -63,6 +63,27 @@ describe('the early and late firings of a window', () => {
     expect(await warningsOf(...rows(), between, totals.tumblingWindow)).toHaveLength(1);
   });
 
+  const unlabelled = map(({ start, value }) => ({ start, value }));
+  const onTime = filter((row) => row.firing === 'onTime');
+
+  describe.each([
+    ['orderByTime', orderByTime({ time: start })],
+    ['dedupWithin', dedupWithin(0, { time: start, key: (row) => row.value })],
+    ['processByKey', processByKey({ time: start, key: () => 0, onEvent: (row) => [row] })],
+    ['mapAsync', mapAsync(async (row) => row)],
+  ])('that %s holds back', (_, holding) => {
+    it('are known though a map has dropped their firing', async () => {
+      expect(await warningsOf(...rows(), unlabelled, holding, totals.tumblingWindow)).toEqual([
+        expect.stringMatching('tumblingWindow takes in the late firings'),
+      ]);
+    });
+
+    it('draw none if they are filtered out before it or after it', async () => {
+      expect(await warningsOf(...rows(), onTime, unlabelled, holding, totals.tumblingWindow)).toEqual([]);
+      expect(await warningsOf(...rows(), holding, onTime, unlabelled, totals.tumblingWindow)).toEqual([]);
+    });
+  });
+
   it('draw none once they are filtered out', async () => {
     expect(
       await warningsOf(
