@@ -24,6 +24,7 @@ export type WarningCode =
   | 'table-kept'
   | 'state-not-saved'
   | 'state-left-over'
+  | 'added-too-late'
   | 'clean-up-failed'
   // Files
   | 'files-passed-over'

@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import { checkFunction, optionError } from '../engine/options.js';
-import { sourceObservable } from './graph/join.js';
+import { ambient } from './graph/ambient.js';
+import { isBuild, sourceObservable } from './graph/join.js';
 import { checkOptions, WATERMARK_OPTIONS, watermarkSettings } from './options.js';
 import { SourceRun } from './source-run.js';
 import type { SourceSpec } from './source-spec.js';
@@ -14,5 +15,6 @@ export function defineSource<T, P = unknown>(spec: SourceSpec<T, P>): Observable
   else if (watermarks.maxDelayMs !== undefined && !spec.ownClock) {
     throw optionError(name, 'time', 'given with maxDelay, to say when an event happened', undefined);
   }
+  if (isBuild(ambient.frame)) ambient.frame!.context!.checkpoints?.expect(spec);
   return sourceObservable<T>((frame) => new SourceRun(spec, watermarks, frame));
 }

@@ -1,14 +1,19 @@
 import { readFileSync } from 'node:fs';
 import {
+  asyncScheduler,
   combineLatest,
   concat,
+  count,
+  filter,
   forkJoin,
   lastValueFrom,
   map,
   merge,
   mergeMap,
+  observeOn,
   of,
   Subject,
+  share,
   shareReplay,
   switchMap,
   takeUntil,
@@ -154,6 +159,26 @@ describe('a step that is added beside an input that had ended', () => {
     await expect(run(() => merge(history(), live()))).rejects.toThrow(/"live".* is new, but the job had finished/);
   });
 
+  it.each([
+    ['with ids', (id) => trickle([1], { id }), /"c".* is new, but the job had finished.*empty store/],
+    ['without ids', () => fromArray([1]), /fromArray is new, but the job had finished.*empty store/],
+  ])('draws a warning at the end of a concat in a job that had finished: %s', async (_, source, message) => {
+    const [run, warnings] = [job(), heardWarnings()];
+    const build = (ids) => () => concat(...ids.map(source));
+    await run(build(['a', 'b']));
+    expect([await run(build(['a', 'b'])), warnings.lines]).toEqual([[], []]);
+    expect([await run(build(['a', 'b', 'c'])), warnings.lines]).toEqual([[], [expect.stringMatching(message)]]);
+  });
+
+  it('draws a warning where the end of its table comes only later, as behind observeOn', async () => {
+    const [run, warnings] = [job(), heardWarnings()];
+    await run(() => joined(history()), first);
+    const changed = (table = history()) =>
+      merge(joined(table), live().pipe(...lookUp(table.pipe(observeOn(asyncScheduler)), { id: 'second' })));
+    await run(() => changed(), at(-40));
+    expect(warnings.lines).toEqual([expect.stringMatching(/"second".* is new.*"history".*new ids.*added-too-late/)]);
+  });
+
   it('is refused at the end of a concat whose operator had ended', async () => {
     const run = job();
     const build =
@@ -261,6 +286,7 @@ describe('a plain operator that pairs values', () => {
           ),
         ),
     ],
+    ['withLatestFrom, behind filter', (values$) => values$.pipe(withLatestFrom(settings().pipe(filter(Boolean))))],
     ['combineLatest', (values$) => combineLatest([values$, settings()])],
     ['zip', (values$) => zip(values$, settings())],
     ['forkJoin', (values$) => forkJoin([values$, settings()])],
@@ -305,6 +331,17 @@ describe('a plain operator that pairs values', () => {
     expect([await run(build), warnings.lines]).toEqual([[3, 4], []]);
   });
 
+  it.each([
+    ['filter', [filter(() => false)]],
+    ['filter and share', [filter(() => false), share()]],
+  ])('is not refused where it may be takeUntil, whose notifier ended unheard behind %s', async (_, steps) => {
+    const [run, warnings] = [job(), heardWarnings()];
+    const build = () => trickle([1, 2, 3, 4]).pipe(map(time), takeUntil(settings().pipe(...steps)));
+    await run(build, at(2));
+    expect(await run(build)).toEqual([3, 4]);
+    expect(warnings.lines).toEqual([expect.stringMatching(/"settings".* Unless it is the notifier of takeUntil/)]);
+  });
+
   it('resumes once all its sides have ended', async () => {
     const run = job();
     const build = () => merge(combineLatest([fromArray([1]), fromArray([2])]), trickle([3, 4]));
@@ -317,6 +354,37 @@ describe('a plain operator that pairs values', () => {
     await run(build, first);
     await run(build);
     expect(warnings.codes()).toEqual(['state-not-saved']);
+  });
+});
+
+describe('a plain operator that emits at the end of its input', () => {
+  const restart = async (ending) => {
+    const [store, stop, warnings] = [memoryStore(), new AbortController(), heardWarnings()];
+    const build = () => ending(trickle([1, 2, 3, 4], { id: 'long' }).pipe(tap((value) => value === 2 && stop.abort())));
+    await lastValueFrom(pipeline(build, { checkpoint: { store }, signal: stop.signal }).pipe(toArray()));
+    await job(store)(build);
+    return warnings.lines;
+  };
+  const forgot = (id) => expect.stringMatching(`forgotten what .*"${id}".*aggregateByKey.*state-not-saved`);
+
+  it('draws a warning after a restart, whether its source had ended or goes on', async () => {
+    const counts = (long$) => forkJoin([fromArray([7], { id: 'short' }).pipe(count()), long$.pipe(count())]);
+    expect(await restart(counts)).toEqual([forgot('short'), forgot('long')]);
+  });
+
+  it('draws one behind a step without state', async () => {
+    expect(await restart((long$) => long$.pipe(map(String), parseJson(), toArray()))).toEqual([forgot('long')]);
+  });
+
+  it('draws none where it has missed nothing, and is not confused with mergeMap', async () => {
+    const path = testFolder();
+    const written = (values$, name) =>
+      values$.pipe(
+        mergeMap((value) => [value]),
+        toJsonLines(path(name)),
+        toArray(),
+      );
+    expect(await restart((long$) => forkJoin([written(fromArray([7]), 'a'), written(long$, 'b')]))).toEqual([]);
   });
 });
 

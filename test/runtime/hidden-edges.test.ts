@@ -3,6 +3,7 @@ import { runInNewContext } from 'node:vm';
 import {
   catchError,
   concat,
+  defaultIfEmpty,
   defer,
   EMPTY,
   from,
@@ -12,6 +13,7 @@ import {
   map,
   merge,
   mergeMap,
+  mergeWith,
   repeat,
   retry,
   Subject,
@@ -22,6 +24,8 @@ import {
   tap,
   timer,
   toArray,
+  zip,
+  zipWith,
 } from 'rxjs';
 import { createSource, fromArray, orderByTime, pipeline, withWatermarks } from 'rxjs-event-time';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -127,6 +131,19 @@ describe('the clock is followed for certain, with no warning', () => {
   it.each([
     ['past the notifier of takeUntil', () => live().pipe(takeUntil(tail([], clock)), countWindows())],
     [
+      'past a notifier after mergeMap',
+      () =>
+        live().pipe(
+          mergeMap((ms) => [ms]),
+          takeUntil(tail([], clock)),
+          countWindows(),
+        ),
+    ],
+    [
+      'past a notifier after defaultIfEmpty',
+      () => live().pipe(defaultIfEmpty(0), takeUntil(tail([], clock)), countWindows()),
+    ],
+    [
       'past each input of a notifier',
       () => tail([1, 11, 21], clock).pipe(takeUntil(concat(fromArray([]), tail([], clock))), countWindows()),
     ],
@@ -161,10 +178,25 @@ describe('elsewhere a warning names the step and the cure', () => {
 
   it.each([
     [
-      'a notifier after mergeMap',
-      /notifier of takeUntil/,
+      'zipWith',
+      /zip, combineLatest/,
       () =>
         trickle([1], clock).pipe(
+          zipWith(trickle([2], clock)),
+          map(([ms]) => ms),
+          countWindows(),
+        ),
+    ],
+    [
+      'a zip that has the same input as the pipe',
+      /zip, combineLatest/,
+      (own = trickle([1], clock)) => own.pipe(mergeWith(zip(trickle([2], clock), own, (ms) => ms)), countWindows()),
+    ],
+    [
+      'a notifier after merge and mergeMap',
+      /notifier of takeUntil/,
+      () =>
+        merge(trickle([1], clock), trickle([2], clock)).pipe(
           mergeMap((ms) => [ms]),
           takeUntil(tail([])),
           countWindows(),

@@ -1,8 +1,10 @@
-import type { Checkpoints, Participant } from '../graph/types.js';
+import type { Checkpoints, NodeSpec, Participant } from '../graph/types.js';
 import type { PipelineRun } from '../pipeline/pipeline-run.js';
 import type { CheckpointStats } from '../pipeline/stats.js';
 import { startBackgroundTimer } from '../timers.js';
+import { warnIfUnread } from './ended-steps.js';
 import { loadCheckpoint } from './load.js';
+import { shown } from './names.js';
 import type { Registry } from './registry.js';
 import { States } from './states.js';
 import type { CheckpointStore } from './store.js';
@@ -21,6 +23,7 @@ const idsOf = (written: Written | undefined): number[] =>
 export class Coordinator implements Checkpoints {
   last: CheckpointStats | undefined = undefined;
   private readonly participants = new Set<Participant>();
+  private readonly sources: string[] = [];
   /** The ids in the store. */
   private readonly ids = new Set<number>();
   private committed: Written | undefined = undefined;
@@ -46,6 +49,10 @@ export class Coordinator implements Checkpoints {
     this.participants.add(participant);
   }
 
+  expect(spec: NodeSpec): void {
+    this.sources.push(shown({ label: spec.name, spec }));
+  }
+
   /** Loads the checkpoint and starts the nodes. Resolves to false, and starts nothing, if an earlier run finished. */
   start(opening: Promise<void>): Promise<boolean> {
     return this.inTurn(async () => {
@@ -57,6 +64,7 @@ export class Coordinator implements Checkpoints {
       if (run.closed) return true;
       registry.load(loaded?.states ?? new States(storage), loaded?.manifest);
       if (loaded?.manifest.finished) {
+        warnIfUnread(this.sources, loaded.manifest.sources ?? this.sources);
         this.over = true;
         return false;
       }
@@ -135,7 +143,12 @@ export class Coordinator implements Checkpoints {
     const { run, registry } = this;
     while (!run.closed) {
       const { outlineChanges } = run;
-      const content = { finished, nodes: registry.snapshot(), external: this.recovering?.save?.() };
+      const content = {
+        finished,
+        nodes: registry.snapshot(),
+        external: this.recovering?.save?.(),
+        ...(finished && { sources: this.sources }),
+      };
       const isValid = (): boolean => !run.closed && run.outlineChanges === outlineChanges;
       const written = await this.writer.write(content, registry.states, isValid);
       if (written) return written;

@@ -1,18 +1,15 @@
 // A step that had ended is not run again: it only completes. These are the pipelines for which that is not enough.
 import { warn } from '../../engine/warning.js';
-import { firstInputOf, type Hop, mayBePaired, treeOf } from '../graph/hops.js';
 import type { GraphNode, GraphPort } from '../graph/types.js';
 import { nodesUpstream, portsDownstream, sourcesOf } from '../graph/walk.js';
+import { shown } from './names.js';
 import type { SavedNode } from './saved-node.js';
 
 type SavedOf = ReadonlyMap<GraphNode, SavedNode>;
 
-const PAIRING = 'withLatestFrom, combineLatest, zip or forkJoin';
-const CURE = 'Use lookupJoin or temporalJoin, or await the value before pipeline().';
+export const RUN_AGAIN = 'To run it again, use an empty store.';
 const RENAME =
   'Give the steps that had ended new ids and name the old ones in checkpoint.discard, or use an empty store.';
-
-const shown = ({ label, spec }: GraphNode): string => (spec.options.id ? `${label} (id "${spec.options.id}")` : label);
 
 export function addedError(added: GraphNode, obstacle: string, cure = RENAME): Error {
   return new Error(`pipeline: ${shown(added)} is new, but ${obstacle}. ${cure}`);
@@ -30,51 +27,27 @@ export function checkHeard(added: GraphNode, savedOf: SavedOf): void {
   }
 }
 
-/** Throws where all that fed an input of `added` had ended. */
+/** Throws where all that fed an input of `added` had ended. If that input is still open, more may come, so it warns. */
 export function checkFed(added: GraphNode, savedOf: SavedOf): void {
   const isSpent = (port: GraphPort): boolean =>
-    port.closed &&
     port.everFedBy.size > 0 &&
     [...port.everFedBy].every(
       (feed) => savedOf.get(feed)?.ended ?? (feed.inputs.length > 0 && feed.inputs.every(isSpent)),
     );
-  const spent = added.inputs.find(isSpent);
-  if (spent) throw addedError(added, `its input from ${[...spent.everFedBy].map(shown).join(' and ')} had ended`);
+  for (const { everFedBy, closed } of added.inputs.filter(isSpent)) {
+    const obstacle = `its input from ${[...everFedBy].map(shown).join(' and ')} had ended`;
+    if (closed) throw addedError(added, obstacle);
+    warn('added-too-late', `${shown(added)} is new, but ${obstacle}, so it gets none of those values. ${RENAME}`);
+  }
 }
 
-/**
- * Completes a step that had ended. Gives a check for when all such steps have, which throws where a plain operator
- * needed its values to go on with the others.
- */
-export function replay(
-  node: GraphNode,
-  saved: SavedNode,
-  running: readonly GraphNode[],
-  ports: readonly GraphPort[],
-): () => void {
-  // Looked for in every port, since a share or a step without state may stand between.
-  const hops = saved.state === undefined && saved.spoke !== false ? ports.flatMap((port) => port.hops as Hop[]) : [];
-  const pairs = hops
-    .flatMap(treeOf)
-    .filter(mayBePaired)
-    .map((hop) => [hop, hop.destination!] as const);
-  node.replay(saved.state, saved.watermark ?? -Infinity);
-  const pairings = pairs.filter(([hop]) => hop.closed).map(([, pairing]) => pairing);
-  const cutsOff = running.some((other) => other.closed && !other.completed);
-  return () => {
-    if (!cutsOff && pairings.every((hop) => hop.closed)) return;
-    throw new Error(
-      `pipeline: ${shown(node)} had ended, and a checkpoint does not hold what ${PAIRING} kept of it, so the rest ` +
-        `of the input would be dropped. ${CURE} Then name the step in checkpoint.discard, or use an empty store.`,
-    );
-  };
-}
-
-/** For a step that has emitted. It is no notifier then, or `takeUntil` would have ended it. */
-export function warnIfPaired(resumed: GraphNode): void {
-  const isKept = (hop: Hop): boolean => mayBePaired(hop) && firstInputOf(hop.destination!) === hop;
-  if (!resumed.links.some(({ route }) => route.some(isKept))) return;
-  warn('state-not-saved', `what ${PAIRING} kept of ${shown(resumed)} is lost at a restart. ${CURE}`);
+/** A job that had finished subscribes to no later input of a `concat`, so a new one is known only by having been made. */
+export function warnIfUnread(made: readonly string[], madeBefore: readonly string[]): void {
+  const left = [...madeBefore];
+  for (const source of made) {
+    if (left.includes(source)) left.splice(left.indexOf(source), 1);
+    else warn('added-too-late', `${source} is new, but the job had finished, so it is not read. ${RUN_AGAIN}`);
+  }
 }
 
 /** Throws where `added` is a file sink that takes over from a discarded one, and would erase what that one wrote. */

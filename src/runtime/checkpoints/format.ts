@@ -25,6 +25,8 @@ export interface Manifest {
   /** The pipeline ran to its end. */
   readonly finished: boolean;
   readonly nodes: readonly SavedNode[];
+  /** Of one that finished, the names of the sources that `build` made, whether they were read or not. */
+  readonly sources?: readonly string[];
   /** What it takes to ask another system, such as Kafka, which checkpoint it has committed. */
   readonly external?: unknown;
   /** No checkpoint came before it. */

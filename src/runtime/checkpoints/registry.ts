@@ -1,9 +1,10 @@
 import { warn } from '../../engine/warning.js';
 import type { GraphNode, GraphPort } from '../graph/types.js';
 import { nodesUpstream } from '../graph/walk.js';
-import { addedError, checkFed, checkHeard, checkKeepsOutput, replay, warnIfPaired } from './ended-steps.js';
+import { addedError, checkFed, checkHeard, checkKeepsOutput, RUN_AGAIN } from './ended-steps.js';
 import type { Manifest } from './format.js';
 import { Names, needsIdError } from './names.js';
+import { Pairings, replay, warnIfPaired, warnIfReduced } from './plain-state.js';
 import { compare, compareOutlines, givenId, type Identity, type SavedNode } from './saved-node.js';
 import type { States } from './states.js';
 
@@ -46,6 +47,7 @@ export class Registry {
   /** From `load` on. */
   states!: States;
   private readonly names = new Names();
+  private readonly pairings = new Pairings();
   private readonly savedOf = new Map<GraphNode, SavedNode>();
   /** The saved steps that have not come yet. Undefined until a checkpoint, or the lack of one, is known. */
   private unclaimed: Map<string, SavedNode> | undefined = undefined;
@@ -63,6 +65,7 @@ export class Registry {
     else if (!node.spec.stateless) this.identify(node, later);
     if (this.unrestorable && this.plan.regular) throw this.unrestorable;
     if (!later) return;
+    if (!node.inner) this.owner.afterwards(() => this.pairings.watch(this.owner.ports()));
     // Its inputs are subscribed first, as they were in the run that saved it, so that they get the same numbers.
     if (this.savedOf.get(node)?.ended) this.owner.afterwards(() => this.start(node));
     else this.start(node);
@@ -80,7 +83,7 @@ export class Registry {
     states.keep(new Set(this.unclaimed.keys()));
     for (const [node, identity] of this.names.identities) this.claim(node, identity);
     for (const node of this.added()) {
-      if (finished) throw addedError(node, 'the job had finished', 'To run it again, use an empty store.');
+      if (finished) throw addedError(node, 'the job had finished', RUN_AGAIN);
       checkHeard(node, this.savedOf);
       checkKeepsOutput(node, discarded, this.savedOf);
     }
@@ -91,6 +94,7 @@ export class Registry {
   restore(): void {
     this.unclaimed ??= new Map();
     this.owner.started = true;
+    this.pairings.watch(this.owner.ports());
     // Downstream first, so that a step is ready for what comes. Before any refusal nothing is read, and no new step begins.
     const nodes = this.owner.inOrder().reverse();
     const added = new Set(this.savedOf.size > 0 ? this.added() : []);
@@ -126,8 +130,9 @@ export class Registry {
       if (saved?.ended) return { ...saved, ...identity };
       const { closed, completed, result, output } = node;
       const spoke = saved?.spoke === true || node.valuesOut > 0;
-      if (closed) return { ...identity, spoke, ended: true, completed, state: result, watermark: output.watermark };
-      return { ...identity, spoke, ended: false, state: node.save(), ...(node.spec.commits?.() && { commits: true }) };
+      const step = { ...identity, spoke, ...((saved?.paired || this.pairings.steps.has(node)) && { paired: true }) };
+      if (closed) return { ...step, ended: true, completed, state: result, watermark: output.watermark };
+      return { ...step, ended: false, state: node.save(), ...(node.spec.commits?.() && { commits: true }) };
     });
     return [...present, ...this.unclaimed!.values()];
   }
@@ -169,6 +174,7 @@ export class Registry {
   private start(node: GraphNode): void {
     const saved = this.savedOf.get(node);
     if (node.closed) return;
+    if (this.plan.regular && saved?.spoke && !(saved.ended && node.spec.hasResult)) warnIfReduced(node);
     if (saved?.ended) this.replay(node, saved);
     else {
       if (saved?.spoke && this.plan.regular) warnIfPaired(node);

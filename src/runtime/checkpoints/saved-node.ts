@@ -18,6 +18,8 @@ export interface SavedNode extends Identity {
   readonly ended: boolean;
   /** It had emitted something. */
   readonly spoke?: boolean;
+  /** What it emitted had reached `withLatestFrom` or the like. */
+  readonly paired?: boolean;
   /** It cannot take back what it does with a later checkpoint, so this one is not to be fallen back to. */
   readonly commits?: boolean;
   /** It ended by itself, rather than being unsubscribed. */

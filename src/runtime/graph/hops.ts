@@ -53,6 +53,16 @@ export const mayBePaired = (hop: Hop): boolean =>
   !handles(hop, '_error') &&
   inputsOf(hop.destination).some((other) => other !== hop && handles(other, '_next') && !other.onFinalize);
 
+/** Runs `action` once, just before the next call of that method of `hop`. */
+export function before(hop: Hop, method: 'next' | '_next' | '_complete', action: () => void): void {
+  const original = Reflect.get(hop, method);
+  Reflect.set(hop, method, (value: unknown) => {
+    Reflect.set(hop, method, original);
+    action();
+    original.call(hop, value);
+  });
+}
+
 /** Whether it is the input of a `groupBy`, or of a `mergeMap` or the like that has an inner subscription. */
 export const spawns = (hop: Hop): boolean =>
   isGroupBy(hop) || (listens(hop) && hop.destination?._finalizers?.at(-1) !== hop);

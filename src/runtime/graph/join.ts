@@ -1,16 +1,17 @@
 import { Observable, type Subscriber } from 'rxjs';
 import { ambient, junctionAt } from './ambient.js';
-import { routeFrom, spawns } from './hops.js';
+import { type Hop, routeFrom, spawns } from './hops.js';
 import type { NodeRun } from './node.js';
 import type { Frame, GraphNode, NodeWiring } from './types.js';
 
 /** Says that whatever is sent to `hop` goes to the port of `frame`. */
 export function registerInlet(hop: object, frame: Frame): void {
   junctionAt(hop).frame = frame;
-  frame.port?.takeFrom(hop);
+  frame.port?.takeFrom(hop as Hop);
 }
 
-const isBuild = (frame: Frame | undefined): boolean => frame?.context?.closed === false && !frame.port && !frame.node;
+export const isBuild = (frame: Frame | undefined): boolean =>
+  frame?.context?.closed === false && !frame.port && !frame.node;
 
 /**
  * Where a subscription belongs: to the inlet that it leads to. One that leads to a dead end belongs to whoever is
@@ -52,7 +53,7 @@ export function subscribeNode<O>(
     run.connect();
     return;
   }
-  if (!frame!.inner) context.hidden.muteNotifiers(link.route, link.port);
+  if (!frame!.inner) context.hidden.muteNotifiers(link.route, link.port, wiring.observable);
   if (!shared) context.add(run, wiring);
 }
 

@@ -1,5 +1,6 @@
 import { combineWatermarks } from '../../engine/watermark.js';
 import { junctionAt } from './ambient.js';
+import type { Hop } from './hops.js';
 import type { GraphLink, GraphNode, GraphPort, PortSide, Signal } from './types.js';
 
 /** The earliest time that the idle ones among `signals` still hold. */
@@ -20,7 +21,7 @@ export class Port implements GraphPort {
   readonly everFedBy = new Set<GraphNode>();
   readonly node?: GraphNode;
   readonly follows: boolean = false;
-  readonly hops: object[] = [];
+  readonly hops: Hop[] = [];
   closed = false;
   /** While the input is being subscribed, more feeds may come, so the clock waits. */
   protected connecting = false;
@@ -33,7 +34,7 @@ export class Port implements GraphPort {
   /** `input` is the operator's side of it, which the output of a pipeline lacks. */
   constructor(readonly input?: PortSide) {}
 
-  takeFrom(hop: object, takes: (link: GraphLink) => boolean = () => true): void {
+  takeFrom(hop: Hop, takes: (link: GraphLink) => boolean = () => true): void {
     const { ports, links } = junctionAt(hop);
     if (ports.has(this) || this.closed) return;
     ports.set(this, takes);

@@ -158,9 +158,9 @@ export interface GraphPort {
   /** Its clock is that of its feeds. */
   readonly follows: boolean;
   /** The junctions that it takes its feeds from, its own inlet first. */
-  readonly hops: object[];
+  readonly hops: Hop[];
   readonly closed: boolean;
-  takeFrom(hop: object, takes?: (link: GraphLink) => boolean): void;
+  takeFrom(hop: Hop, takes?: (link: GraphLink) => boolean): void;
   addLink(link: GraphLink): void;
   removeLink(link: GraphLink): void;
   feedChanged(node: GraphNode): void;
@@ -201,6 +201,8 @@ export interface Participant {
 export interface Checkpoints {
   readonly everyMs: number;
   join(participant: Participant): void;
+  /** `build` has made a source, which may be subscribed only later. */
+  expect(source: NodeSpec): void;
   /** Resolves once a checkpoint begun after this call is committed. */
   take(): Promise<void>;
 }
@@ -253,7 +255,7 @@ export interface Hidden {
   /** A node has been subscribed by something that leads to no inlet, such as the Subject in `share`. */
   addDeadEnd(hop: Hop): void;
   /** The main input of any `takeUntil` on `route` has been subscribed. */
-  muteNotifiers(route: readonly Hop[], port: GraphPort | undefined): void;
+  muteNotifiers(route: readonly Hop[], port: GraphPort | undefined, from?: Observable<unknown>): void;
   onConnected(port: GraphPort): void;
   onFirstClock(port: GraphPort): void;
   /** A value has reached `port` from a frame other than the last one's. */

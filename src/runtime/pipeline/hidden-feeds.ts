@@ -22,7 +22,7 @@ const PAIR = 'Use a join, make the notifier a Subject, or put withWatermarks aft
 const dependsOn = ({ node }: GraphLink, port: GraphPort): boolean => portsUpstream(node.inputs).has(port);
 const linksAt = (hop: object): GraphLink[] => [...junctionAt(hop).links];
 const rootOf = (port: GraphPort): Observable<unknown> => pipedFrom(port.input!.settings.source).at(-1)!;
-const treeUnder = (port: GraphPort): Hop[] => port.hops.flatMap((hop) => treeOf(hop as Hop));
+const treeUnder = (port: GraphPort): Hop[] => port.hops.flatMap(treeOf);
 const sharesUnder = (port: GraphPort): Hop[] => treeUnder(port).filter(isShared);
 const isOuter = (link: GraphLink): boolean => !link.node.inner;
 
@@ -36,6 +36,8 @@ export class HiddenFeeds implements Hidden {
   /** The port that last reached a node through each plain Observable. */
   private readonly reachedBy = new WeakMap<Observable<unknown>, GraphPort>();
   private readonly notifiers = new WeakSet<Hop>();
+  /** The ports that have reached the Observable that they are piped from. */
+  private readonly rooted = new WeakSet<GraphPort>();
   private readonly guesses = new WeakMap<GraphPort, readonly Hop[]>();
 
   constructor(
@@ -52,12 +54,14 @@ export class HiddenFeeds implements Hidden {
   }
 
   /** An operator that subscribes to something else before its own input only listens to it. */
-  muteNotifiers(route: readonly Hop[], port: GraphPort | undefined): void {
+  muteNotifiers(route: readonly Hop[], port: GraphPort | undefined, from?: Observable<unknown>): void {
+    const isOwnInput = port?.input && rootOf(port) === from && !this.rooted.has(port);
+    if (isOwnInput) this.rooted.add(port);
     route.forEach((hop, at) => {
       const [first, main] = [firstInputOf(hop), route[at - 1]];
       if (!first || !listens(first) || (first === main && !this.notifiers.has(first))) return;
-      // A mergeMap before takeUntil looks just like the second input of zip.
-      const isSure = first === main || !main || !listens(main);
+      // A mergeMap before takeUntil looks just like the second input of zip, unless it leads on from the pipe's own input.
+      const isSure = first === main || !main || !listens(main) || isOwnInput;
       const mayHoldClock = isSure
         ? port && port.hops.length > 1 && treeOf(first).some(isShared)
         : linksAt(first).length > 0;
@@ -129,7 +133,7 @@ export class HiddenFeeds implements Hidden {
     for (const hop of junctionAt(route.at(-1)!).frame?.port?.hops ?? []) this.follow(port, hop, isOuter);
   }
 
-  private follow(port: GraphPort, hop: object, takes?: (link: GraphLink) => boolean): void {
+  private follow(port: GraphPort, hop: Hop, takes?: (link: GraphLink) => boolean): void {
     port.takeFrom(hop, (link) => takes?.(link) !== false && !dependsOn(link, port));
   }
 
