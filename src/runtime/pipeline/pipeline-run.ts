@@ -238,7 +238,8 @@ export class PipelineRun implements Context {
   }
 
   private startNode(node: GraphNode): void {
-    node.start(undefined, this.storage && !this.closed ? new StepState(this.storage, false, node.label) : undefined);
+    const step = node.spec.options.id ?? node.label;
+    node.start(undefined, this.storage && !this.closed ? new StepState(this.storage, false, step) : undefined);
   }
 
   /** A refusal fails the run itself. Sent down the pipe, it could be caught, or come to a step that has ended. */
