@@ -23,7 +23,7 @@ if (args[0] === '--all') {
 } else if (args.some((arg) => /test[\\/](broker|cluster)/.test(arg))) {
   node(VITEST, 'run', ...WITH_BROKER, ...args);
 } else {
-  node(VITEST, 'run', ...args);
+  node(VITEST, 'run', '--project=!disk-rest', ...args);
   if (args.length === 0)
     console.log('To add the suites that need Kafka, PostgreSQL or a browser, run: npm run test:all');
 }

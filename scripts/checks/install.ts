@@ -22,6 +22,7 @@ function installApp(name: string, source: string): string[] {
   const app = installInEmptyFolder(name, [source, 'rxjs@7', '@types/node@20']);
   if (existsSync(join(app, 'node_modules/@confluentinc'))) problems.push(`${name}: the Kafka client came with it`);
   if (existsSync(join(app, 'node_modules/pg'))) problems.push(`${name}: pg came with it`);
+  if (existsSync(join(app, 'node_modules/lmdb'))) problems.push(`${name}: lmdb came with it`);
   for (const file of ['job.mts', 'job.cts']) copyFileSync('scripts/checks/app/job.mts', join(app, file));
   const flags = '--strict --exactOptionalPropertyTypes --noUncheckedIndexedAccess --module node16 --target es2022';
   const tsc = resolve('node_modules/typescript/bin/tsc');

@@ -16,7 +16,7 @@ import {
   windowRows,
 } from 'rxjs-event-time';
 import { fromKafka } from 'rxjs-event-time/kafka';
-import { fileCheckpoints, fromCsv, fromParquet, toJsonLines, toParquet } from 'rxjs-event-time/node';
+import { diskState, fileCheckpoints, fromCsv, fromParquet, toJsonLines, toParquet } from 'rxjs-event-time/node';
 import { toPostgres } from 'rxjs-event-time/postgres';
 import * as testing from 'rxjs-event-time/testing';
 
@@ -83,12 +83,18 @@ async function loadsWithoutPg(): Promise<void> {
   await assert.rejects(written, /cannot connect to PostgreSQL: there is no server/);
 }
 
+async function namesTheMissingLmdb(): Promise<void> {
+  const run = pipeline(() => fromArray([1]), { state: diskState({ dir: 'scratch' }) });
+  await assert.rejects(lastValueFrom(run), /diskState needs the package lmdb, which is not installed/);
+}
+
 async function main(): Promise<void> {
   assert.ok(Object.keys(testing).some((name) => name !== 'default'));
   await runsInOnePipeline();
   await loadsItsDependencies();
   await namesTheMissingKafkaClient();
   await loadsWithoutPg();
+  await namesTheMissingLmdb();
   console.log('done');
 }
 
