@@ -31,9 +31,12 @@ export class Pacer {
 
   perform(work: MaybeWork): void {
     const { run, state } = this;
-    while (work && !run.closed && !work.next().done) {
+    while (work && !run.closed) {
+      const { done, value: steps = 1 } = work.next();
+      if (done) break;
       state?.trim();
-      if (++this.steps < SLICE || !this.isLong()) continue;
+      this.steps += steps;
+      if (this.steps < SLICE || !this.isLong()) continue;
       run.paused = true;
       this.resumeLater(work, keptOrigin(ambient.origin));
       return;

@@ -2,7 +2,7 @@ import type { Key } from '../key.js';
 import { KeyTable } from '../key-table.js';
 import { byKey, keptKey } from '../row.js';
 import { TimeQueue } from '../time-queue.js';
-import { STRIDE, sorted, type Work } from '../work.js';
+import { STRIDE, STRIDE_STEPS, sorted, type Work } from '../work.js';
 import type { Entry, State, Table } from './state.js';
 
 export class MemoryTable<V> implements Table<V> {
@@ -32,7 +32,7 @@ export class MemoryTable<V> implements Table<V> {
 
   *drain(visit: (entry: Entry<V>) => void): Work {
     const all: Entry<V>[] = [];
-    for (const entry of this.entries) if (all.push(entry) % STRIDE === 0) yield;
+    for (const entry of this.entries) if (all.push(entry) % STRIDE === 0) yield STRIDE_STEPS;
     for (const entry of yield* sorted(all, byKey)) {
       this.delete(entry);
       visit(entry);

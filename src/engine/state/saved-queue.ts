@@ -1,5 +1,5 @@
 import { TimeQueue } from '../time-queue.js';
-import { STRIDE, type Work } from '../work.js';
+import type { Work } from '../work.js';
 import { type Codec, fieldsOf, type Part, queueLine, shiftLines } from './part.js';
 import type { Queue } from './state.js';
 
@@ -53,7 +53,7 @@ export class SavedQueue<V> implements Queue<V>, Part {
     if (this.saved.size === 0) [this.saved, this.fresh] = [this.fresh, this.saved];
     while (this.fresh.size > 0) {
       this.saved.push(this.fresh.firstTime, this.fresh.shift());
-      if (this.fresh.size % STRIDE === 0) yield;
+      yield;
     }
   }
 

@@ -1,6 +1,6 @@
 import type { Key } from '../key.js';
 import { keptKey } from '../row.js';
-import { STRIDE, type Work } from '../work.js';
+import type { Work } from '../work.js';
 import { MemoryTable } from './memory-state.js';
 import { type Codec, fieldsOf, type Part } from './part.js';
 import type { Entry } from './state.js';
@@ -67,7 +67,7 @@ export class SavedTable<V> extends MemoryTable<V> implements Part {
     for (let slot = this.changed.pop(); slot; slot = this.changed.pop()) {
       slot.at = UNCHANGED;
       slot.saved = true;
-      if (this.changed.length % STRIDE === 0) yield;
+      yield;
     }
     this.changed = [];
   }

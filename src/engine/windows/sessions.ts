@@ -24,7 +24,8 @@ export interface Session extends TimeNode<Session> {
   changed: boolean;
 }
 
-export type SessionId<K> = readonly [key: K, start: number];
+type SessionId<K> = readonly [key: K, start: number];
+type Due<K> = { readonly end: number; readonly start: number; readonly key: K };
 
 /**
  * Session windows. It saves how many there are.
@@ -39,7 +40,7 @@ export class Sessions<T, K extends Key, R> implements Logic<T, number> {
   private readonly dues: Queue<SessionId<K>>;
   private readonly changed: Queue<SessionId<K>>;
   /** Those that are about to fire. */
-  private readonly firing: Sorter<SessionId<K>>;
+  private readonly firing: Sorter<Due<K>>;
   private readonly firings: FiringWatch;
 
   constructor(
@@ -132,22 +133,23 @@ export class Sessions<T, K extends Key, R> implements Logic<T, number> {
     while (dues.size > 0 && dues.firstTime <= watermark) {
       const time = dues.firstTime;
       while (dues.firstTime === time && dues.size > 0) yield this.lookAt(time, dues.shift());
-      yield* this.firing.drain(([key, start]) => {
-        const session = sessions.edit(key, start);
-        if (session?.due === time) this.close(key, session, session.fired ? 'late' : 'onTime');
-      });
+      if (!this.firing.isEmpty) yield* this.firing.drain(this.closeIfDue);
     }
     while (starts.size > 0 && !sessions.get(starts.peek(), starts.firstTime)) yield void starts.shift();
   }
 
-  private lookAt(time: number, id: SessionId<K>): void {
-    const [key, start] = id;
+  private lookAt(time: number, [key, start]: SessionId<K>): void {
     const session = this.sessions.edit(key, start);
     if (session?.due !== time) return;
     if (session.end > time) this.schedule(key, session, session.end);
-    else if (session.end === time) this.firing.add([start], key, id);
+    else if (session.end === time) this.firing.add({ end: time, start, key });
     else this.sessions.delete(key, session);
   }
+
+  private readonly closeIfDue = ({ end, start, key }: Due<K>): void => {
+    const session = this.sessions.edit(key, start);
+    if (session?.due === end) this.close(key, session, session.fired ? 'late' : 'onTime');
+  };
 
   private close(key: K, session: Session, firing: Firing): void {
     const expiry = session.end + this.rules.latenessMs;
@@ -183,14 +185,14 @@ export class Sessions<T, K extends Key, R> implements Logic<T, number> {
   private *fireEarly(): Work {
     const { changed, sessions } = this;
     while (changed.size > 0) {
-      const id = changed.shift();
-      const session = sessions.get(...id);
-      if (session) this.firing.add([session.end, session.start], id[0], id);
+      const [key, start] = changed.shift();
+      const session = sessions.get(key, start);
+      if (session) this.firing.add({ end: session.end, start, key });
       yield;
     }
-    yield* this.firing.drain((id) => {
-      const session = sessions.edit(...id)!;
-      if (session.changed) this.fire(id[0], session, 'early');
+    yield* this.firing.drain(({ key, start }) => {
+      const session = sessions.edit(key, start)!;
+      if (session.changed) this.fire(key, session, 'early');
     });
   }
 

@@ -14,8 +14,8 @@ import type { Cell, Track } from './slice.js';
  * Only keys with a cell in the window are here. They stay sorted from one window to the next.
  */
 export class SlidingRows<K extends Key, R> {
-  private sorted: Track<K>[] = [];
-  private unsorted: Track<K>[] = [];
+  private readonly sorted: Track<K>[] = [];
+  private readonly unsorted: Track<K>[] = [];
   private readonly stack: Cell<K>[] = [];
 
   constructor(private readonly aggregation: Aggregation<never, R>) {}
@@ -40,14 +40,14 @@ export class SlidingRows<K extends Key, R> {
 
   /** Gives the rows, by key, and then drops the cells from before `nextStart`. */
   *slide(nextStart: number): Work<Row<K, R>[]> {
-    const tracks = yield* merged(this.sorted, yield* sorted(this.unsorted, byKey), byKey);
-    const rows: Row<K, R>[] = [];
-    this.sorted = [];
-    this.unsorted = [];
+    const tracks = yield* merged(this.sorted, yield* sorted(this.unsorted.splice(0), byKey), byKey);
+    const rows = new Array<Row<K, R>>(tracks.length);
+    let [at, kept] = [0, 0];
     yield* inStrides(tracks, (track) => {
-      rows.push({ key: keptKey(track.key), value: this.resultOf(track) });
-      if (dropBefore(track, nextStart)) this.sorted.push(track);
+      rows[at++] = { key: keptKey(track.key), value: this.resultOf(track) };
+      if (dropBefore(track, nextStart)) tracks[kept++] = track;
     });
+    tracks.length = kept;
     return rows;
   }
 

@@ -6,7 +6,7 @@ import { RecordError } from '../../engine/reject.js';
 import { byKey, isWindowResult, keptKey, type Row, type WindowResult } from '../../engine/row.js';
 import { MemoryTable } from '../../engine/state/memory-state.js';
 import type { Entry, Table } from '../../engine/state/state.js';
-import { type MaybeWork, STRIDE, type Work } from '../../engine/work.js';
+import { inStrides, type MaybeWork, type Work } from '../../engine/work.js';
 
 export interface TopRules extends RankingRules<unknown> {
   readonly key: ((item: unknown) => Key) | undefined;
@@ -86,15 +86,14 @@ export class TopLogic implements Logic<unknown, number> {
 
   private *rankWindow({ start, end, firing, rows }: WindowResult<Key, unknown>): Work {
     const groups = new Groups(this.rowRules, new MemoryTable(), 0);
-    for (let at = 0; at < rows.length; at++) {
+    yield* inStrides(rows, (row) => {
       try {
-        groups.offer(rows[at]);
+        groups.offer(row);
       } catch (error) {
         if (!(error instanceof RecordError)) throw error;
-        this.host.reject(error.reason, error.message, rows[at]);
+        this.host.reject(error.reason, error.message, row);
       }
-      if (at % STRIDE === 0) yield;
-    }
+    });
     const ranked: Row<Key, unknown[]>[] = [];
     yield* groups.drain((row) => ranked.push(row));
     this.host.emit({ start, end, firing, rows: ranked });

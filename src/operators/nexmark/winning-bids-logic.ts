@@ -1,7 +1,7 @@
 import type { Host, Logic } from '../../engine/logic.js';
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
-import { Sorter } from '../../engine/state/sorter.js';
+import { type Sortable, Sorter } from '../../engine/state/sorter.js';
 import type { Queue, Table } from '../../engine/state/state.js';
 import type { MaybeWork, Work } from '../../engine/work.js';
 import type { NexmarkAuction, NexmarkBid, NexmarkEvent } from '../../models/nexmark/events.js';
@@ -34,7 +34,7 @@ interface Open {
 export class WinningBidsLogic implements Logic<NexmarkEvent, number> {
   private readonly open: Table<Open>;
   private readonly closings: Queue<number>;
-  private readonly sold: Sorter<WinningBid>;
+  private readonly sold: Sorter<Sortable & { readonly winner: WinningBid }>;
   private readonly waiting: WaitingRoom<NexmarkBid>;
 
   constructor(
@@ -112,9 +112,9 @@ export class WinningBidsLogic implements Logic<NexmarkEvent, number> {
       for (const expires = closings.firstTime; closings.firstTime === expires; yield) {
         const open = this.open.get(closings.shift())!;
         this.open.delete(open);
-        if (open.value.bid !== null) sold.add([], open.key, open.value as WinningBid);
+        if (open.value.bid) sold.add({ end: expires, start: 0, key: open.key, winner: open.value as WinningBid });
       }
-      yield* sold.drain((winner) => this.host.emit(winner));
+      if (!sold.isEmpty) yield* sold.drain(({ winner }) => this.host.emit(winner));
     }
   }
 }
