@@ -16,6 +16,7 @@ export interface Sample {
 }
 
 const FENCED = /^( *)```(\w*)(.*)\n([\s\S]*?)^ *``` *$/gm;
+const read = (file: string): string => readFileSync(file, 'utf8').replaceAll('\r\n', '\n');
 const linesIn = (text: string): number => text.split('\n').length - 1;
 
 function inMarkdown(file: string, text: string, firstLine: number): Sample[] {
@@ -28,6 +29,9 @@ function inMarkdown(file: string, text: string, firstLine: number): Sample[] {
   }));
   return blocks.flatMap((block, index) => {
     if (block.language !== 'ts' && block.language !== 'typescript') return [];
+    const quoted = /excerpt=(\S+)/.exec(block.marks)?.[1];
+    if (quoted && !read(quoted).includes(block.body)) throw new Error(`${file} quotes ${quoted}, which has changed`);
+    if (quoted) return [];
     const next = blocks[index + 1];
     const hasOutput = next?.language === 'text' && text.slice(block.end, next.start).trim() === '';
     return {
@@ -53,9 +57,8 @@ function inDocComments(file: string, source: string): Sample[] {
   });
 }
 
-/** Every `ts` block of the README and of docs/, and every `@example` in src/. */
+/** Every `ts` block of the README and of docs/, but for an `excerpt=FILE` of the source, and every `@example` in src/. */
 export function findSamples(): Sample[] {
-  const read = (file: string): string => readFileSync(file, 'utf8').replaceAll('\r\n', '\n');
   const pages = ['README.md', ...filesUnder('docs', '.md')].filter((file) => existsSync(file));
   return [
     ...pages.flatMap((file) => inMarkdown(file, read(file), 1)),

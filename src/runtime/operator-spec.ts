@@ -34,7 +34,10 @@ export interface OperatorSpec<I, O, S> extends NodeSpec {
   readonly fromFormat1?: Migration<S>;
 }
 
-/** Fills `host.state` from a snapshot of an earlier format, and gives one of today's. */
+/**
+ * Fills `host.state` from a snapshot of format 1, and gives one of today's. Format 1 kept the keys `7` and `7n` apart, so
+ * a key may come twice.
+ */
 export type Migration<S> = (saved: never, host: Host<never>) => S;
 
 /** An operator that has been piped onto its input, with its options checked. */
