@@ -1,7 +1,7 @@
 import { getSystemErrorName } from 'node:util';
 import { diskError } from '../../disk/errors.js';
 import { nextTurn } from '../../runtime/timers.js';
-import type { Database, Range } from './lmdb.js';
+import { BAD_TRANSACTION, type Database, type Range } from './lmdb.js';
 
 /** The most records, and about the most characters, that are read or written in one go. */
 const BATCH = 1000;
@@ -97,7 +97,7 @@ export class Disk {
   }
 
   /** Each batch also takes a batch of garbage away, so that a busy job cannot make it faster than it goes. */
-  private flush(): void {
+  private flush(triesLeft = 3): void {
     const { open: database, pending, garbage } = this;
     const emptied: string[] = [];
     try {
@@ -116,7 +116,10 @@ export class Disk {
         }
       });
     } catch (error) {
-      throw folderError(this.folder, error);
+      if (triesLeft === 1 || (error as { code?: unknown }).code !== BAD_TRANSACTION)
+        throw folderError(this.folder, error);
+      this.flush(triesLeft - 1);
+      return;
     }
     for (const prefix of emptied) garbage.delete(prefix);
     pending.clear();

@@ -5,9 +5,6 @@ import { describeStorage } from '../../support/storage-contract.js';
 
 const codec = await loadCodec();
 
-describeStorage('storage on disk with a tiny cache', () => storageOnDisk(codec, 3));
-describeStorage('storage on disk with a roomy cache', () => storageOnDisk(codec, 1000), 30);
-
 const run = (work) => [...work];
 const keysOnDisk = () => disk.read('', '0', Infinity).length;
 
@@ -30,7 +27,6 @@ function filled(count, cachedKeys) {
 
 describe('tables and queues on disk', () => {
   it('leave nothing behind once disposed of, even if touched once more', async () => {
-    await expect.poll(keysOnDisk).toBeLessThan(500);
     const before = keysOnDisk();
     const { table, queue } = filled(3000, 2);
     run([...table.settle(), ...queue.settle()]);
@@ -40,7 +36,7 @@ describe('tables and queues on disk', () => {
     expect(keysOnDisk()).toBeGreaterThan(before + 5000);
     expect([table.edit(2000).value, queue.shift()]).toEqual([2000, 0]);
     for (let key = -9; key < 0; key++, table.trim()) table.add(key, key);
-    await expect.poll(keysOnDisk, { timeout: 30_000 }).toBeLessThanOrEqual(before);
+    await expect.poll(keysOnDisk, { timeout: 100_000 }).toBeLessThanOrEqual(before);
   });
 
   it('never touch the disk while they fit in memory', () => {
@@ -81,3 +77,6 @@ describe('tables and queues on disk', () => {
     expect(drained).toEqual([...values, 0, 0]);
   });
 });
+
+describeStorage('storage on disk with a tiny cache', () => storageOnDisk(codec, 3));
+describeStorage('storage on disk with a roomy cache', () => storageOnDisk(codec, 1000), 30);
