@@ -43,15 +43,29 @@ function runAll(node: string, programs: readonly string[]): void {
   }
 }
 
+function runJest(source: string): void {
+  const app = installInEmptyFolder('jest', [source, 'rxjs@7', 'jest@30', 'jest-environment-jsdom@30']);
+  copyFileSync('scripts/checks/app/job.test.cjs', join(app, 'job.test.js'));
+  for (const environment of ['node', 'jsdom']) {
+    try {
+      run(process.execPath, ['node_modules/jest/bin/jest.js', `--env=${environment}`], app);
+      console.log(`  a user's tests pass in Jest's ${environment} environment`);
+    } catch (error) {
+      problems.push((error as Error).message);
+    }
+  }
+}
+
 const tarball = run('npm', ['pack', '--silent', '--pack-destination', scratch]).trim().split('\n').at(-1)!;
 const packed = installApp('packed', join(scratch, tarball));
 runAll(process.execPath, packed);
 for (const version of NODE_VERSIONS) {
   runAll(join(installInEmptyFolder(`node-${version}`, [`node@${version}`]), 'node_modules/node/bin/node'), packed);
 }
+runJest(join(scratch, tarball));
 
 // A git URL gives what is committed, and npm builds that through `prepare`.
 const commit = run('git', ['rev-parse', 'HEAD']).trim();
 runAll(process.execPath, installApp('git', `git+${pathToFileURL('.').href.replace(/\/$/, '')}#${commit}`));
 
-conclude(problems, 'the package installs and runs, from a tarball and from a git URL');
+conclude(problems, 'the package installs and runs, from a tarball and from a git URL, and under Jest');

@@ -22,6 +22,22 @@ export const topPages = (views) =>
   );
 `;
 
+/** What a page loads before its first event. With checkpoints it then loads devalue and luxon too. */
+const PIPELINE_LIMIT_BYTES = 24_000;
+
+const PIPELINE_APP = `
+import { agg, hoppingWindow, pipeline, withWatermarks } from 'rxjs-event-time';
+
+const time = (view) => view.at;
+export const counts = (views) =>
+  pipeline(() =>
+    views.pipe(
+      withWatermarks({ time, maxDelay: '5s' }),
+      hoppingWindow({ time, size: '1m', hop: '10s', key: (view) => view.page, aggregate: agg.count() }),
+    ),
+  );
+`;
+
 const gzipped = (code: string): number => gzipSync(code, { level: 9 }).length;
 
 async function withRollup(): Promise<{ bytes: number }> {
@@ -37,34 +53,53 @@ async function withRollup(): Promise<{ bytes: number }> {
   return { bytes: gzipped((await transform(code, { minify: true, format: 'esm' })).code) };
 }
 
-async function withEsbuild(): Promise<{ bytes: number; modules: [path: string, bytes: number][] }> {
+interface Measured {
+  readonly bytes: number;
+  readonly modules: [path: string, bytes: number][];
+}
+
+/** Measures the entry and the chunks that it needs at once, but not those that an `import()` may load later. */
+async function withEsbuild(app: string): Promise<Measured> {
   const { outputFiles, metafile } = await build({
-    stdin: { contents: APP, resolveDir: '.' },
+    stdin: { contents: app, resolveDir: '.' },
     // Without the repository's `paths`, the name resolves through the exports map, as it does for a user.
     tsconfigRaw: {},
     bundle: true,
+    splitting: true,
+    outdir: 'out',
     minify: true,
     format: 'esm',
     external: ['rxjs'],
     metafile: true,
     write: false,
   });
-  const modules = Object.entries(Object.values(metafile.outputs)[0]!.inputs)
+  const chunks = new Set(['out/stdin.js']);
+  for (const chunk of chunks) {
+    for (const { path, kind, external } of metafile.outputs[chunk]!.imports)
+      if (kind === 'import-statement' && !external) chunks.add(path);
+  }
+  const modules = [...chunks]
+    .flatMap((chunk) => Object.entries(metafile.outputs[chunk]!.inputs))
     .map(([path, { bytesInOutput }]): [string, number] => [path, bytesInOutput])
     .filter(([path, bytes]) => bytes > 0 && path !== '<stdin>')
     .sort(([, a], [, b]) => b - a);
-  return { bytes: gzipped(outputFiles[0]!.text), modules };
+  const sizes = [...chunks].map((chunk) => gzipped(outputFiles.find(({ path }) => path === resolve(chunk))!.text));
+  return { bytes: sizes.reduce((sum, size) => sum + size), modules };
 }
 
-const [shaken, whole] = await Promise.all([withRollup(), withEsbuild()]);
+function tooLarge(summary: string, { modules }: Measured): string {
+  const table = modules.map(([path, bytes]) => `${String(bytes).padStart(8)}  ${path}`);
+  return `${summary}. Before gzip:\n${table.join('\n')}`;
+}
+
+const [shaken, whole, piped] = await Promise.all([withRollup(), withEsbuild(APP), withEsbuild(PIPELINE_APP)]);
 const summary =
   `an app with hoppingWindow, topNByKey and agg is ${shaken.bytes} bytes gzipped by Rollup (limit ${LIMIT_BYTES}), ` +
   `and ${whole.bytes} by esbuild (limit ${ESBUILD_LIMIT_BYTES})`;
-const problems = whole.modules
+const pipedSummary = `one with a pipeline loads ${piped.bytes} before its first event (limit ${PIPELINE_LIMIT_BYTES})`;
+const problems = [...whole.modules, ...piped.modules]
   .filter(([path]) => !path.startsWith('dist/esm/'))
   .map(([path]) => `the bundle holds ${path}, which is not a module of the built package`);
-if (shaken.bytes > LIMIT_BYTES || whole.bytes > ESBUILD_LIMIT_BYTES) {
-  const table = whole.modules.map(([path, bytes]) => `${String(bytes).padStart(8)}  ${path}`);
-  problems.push(`${summary}. Before gzip:\n${table.join('\n')}`);
-}
-conclude(problems, summary);
+if (shaken.bytes > LIMIT_BYTES || whole.bytes > ESBUILD_LIMIT_BYTES) problems.push(tooLarge(summary, whole));
+if (piped.bytes > PIPELINE_LIMIT_BYTES) problems.push(tooLarge(pipedSummary, piped));
+conclude(problems, `${summary}; ${pipedSummary}`);

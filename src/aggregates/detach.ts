@@ -1,4 +1,4 @@
-import { isDate } from '../engine/time.js';
+import { copyFlat } from '../engine/copy.js';
 
 /**
  * A copy of a state, such that changing one does not change the other. The members of a Set and the keys of a Map stay
@@ -7,9 +7,8 @@ import { isDate } from '../engine/time.js';
 export function detach<S>(state: S, copies?: Map<unknown, unknown>): S {
   if (typeof state !== 'object' || state === null) return state;
   if (state instanceof Set) return new Set(state) as S;
-  // This keeps a Buffer a Buffer, whose own `slice` does not copy.
-  if (state instanceof Uint8Array) return Uint8Array.prototype.slice.call(state) as S;
-  if (isDate(state) || ArrayBuffer.isView(state)) return structuredClone(state);
+  const flat = copyFlat(state);
+  if (flat) return flat as S;
   const seen = copies ?? new Map();
   if (seen.has(state)) return seen.get(state);
   if (state instanceof Map) {

@@ -23,11 +23,13 @@ export function startBackgroundTimer(ms: number, action: () => void): () => void
 
 /** Runs `action` after the event loop has had a turn. */
 export function nextTurn(action: () => void): void {
-  if (typeof setImmediate === 'function') {
-    setImmediate(action);
-    return;
-  }
-  // Browsers slow down a chain of timeouts, but not one of messages.
+  if (typeof setImmediate === 'function') setImmediate(action);
+  else if (typeof MessageChannel === 'function') afterMessage(action);
+  else setTimeout(action);
+}
+
+/** Browsers slow down a chain of timeouts, but not one of messages. */
+function afterMessage(action: () => void): void {
   const { port1, port2 } = new MessageChannel();
   port1.onmessage = () => {
     port1.close();

@@ -1,5 +1,5 @@
+import { copyFlat } from '../engine/copy.js';
 import { show } from '../engine/options.js';
-import { isDate } from '../engine/time.js';
 
 /**
  * A deep copy that keeps and refuses what a checkpoint does. `structuredClone` would strip the methods of a luxon
@@ -15,10 +15,10 @@ export function copyState<T>(state: T): T {
       return made;
     };
     if ('isLuxonDateTime' in value || 'isLuxonDuration' in value) return value;
-    if (value instanceof Uint8Array) return keep(Uint8Array.prototype.slice.call(value));
-    if (isDate(value) || value instanceof RegExp || value instanceof ArrayBuffer || ArrayBuffer.isView(value)) {
-      return keep(structuredClone(value));
-    }
+    const flat = copyFlat(value);
+    if (flat) return keep(flat);
+    if (value instanceof RegExp) return keep(new RegExp(value));
+    if (value instanceof ArrayBuffer) return keep(value.slice(0));
     if (value instanceof Map) {
       const map = keep(new Map());
       for (const [key, item] of value) map.set(copy(key), copy(item));
