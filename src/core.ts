@@ -7,16 +7,17 @@ export { type WithWatermarksOptions, withWatermarks } from './operators/time/wit
 export type { CheckpointStore } from './runtime/checkpoints/store.js';
 export type { SinkOptions, SinkResult } from './runtime/define-sink.js';
 export type { OperatorOptions, RejectHandler, WatermarkOptions } from './runtime/options.js';
-export { type CheckpointOptions, type PipelineOptions, pipeline } from './runtime/pipeline/pipeline.js';
+export type { CheckpointOptions, PipelineOptions } from './runtime/pipeline/options.js';
+export { pipeline } from './runtime/pipeline/pipeline.js';
+export type { SourceBatch, SourceOptions, SourceReader, SourceReject } from './runtime/source-spec.js';
+export type { StateStore } from './runtime/state-store.js';
 export type {
   CheckpointStats,
   OperatorStats,
   PipelineStats,
   SourceStats,
   StepStats,
-} from './runtime/pipeline/stats.js';
-export type { SourceBatch, SourceOptions, SourceReader, SourceReject } from './runtime/source-spec.js';
-export type { StateStore } from './runtime/state-store.js';
+} from './runtime/supervision/stats.js';
 export { createSink, type SinkDefinition, type SinkTarget } from './sinks/create-sink.js';
 export { createInbox, type Inbox, type InboxOptions } from './sources/create-inbox.js';
 export { createSource, type SourceDefinition } from './sources/create-source.js';

@@ -1,7 +1,7 @@
 import type { GraphNode, GraphPort } from './graph/types.js';
 import { portsDownstream, sourcesOf } from './graph/walk.js';
 
-const isFull = (port: GraphPort): boolean => port.node?.isFull(port) === true;
+const isFull = (port: GraphPort): boolean => port.node?.isFull?.(port) === true;
 const isOfJoin = (port: GraphPort): boolean => port.node !== undefined && port.node.inputs.length > 1;
 
 /** Whether the input that a join wants first can be read: not if its source is itself put off by a join. */

@@ -150,7 +150,7 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
     const cleanUp = stopped
       ? ending
       : ending.catch((error) => warn('clean-up-failed', `${host.name} did not clean up: ${error}`));
-    host.context?.track(cleanUp);
+    host.context?.cleanUps.add(cleanUp);
   }
 
   private async flush(): Promise<void> {

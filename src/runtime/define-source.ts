@@ -15,6 +15,6 @@ export function defineSource<T, P = unknown>(spec: SourceSpec<T, P>): Observable
   else if (watermarks.maxDelayMs !== undefined && !spec.ownClock) {
     throw optionError(name, 'time', 'given with maxDelay, to say when an event happened', undefined);
   }
-  if (isBuild(ambient.frame)) ambient.frame!.context!.checkpoints?.expect(spec);
+  if (isBuild(ambient.frame)) ambient.frame!.context!.checkpoints?.expect(name, options.id);
   return sourceObservable<T>((frame) => new SourceRun(spec, watermarks, frame));
 }

@@ -1,15 +1,15 @@
 import type { Origin } from '../engine/logic.js';
 import { checkFunction, optionError } from '../engine/options.js';
-import type { RecordLocation } from '../engine/reject.js';
+import type { RecordLocation, RejectReason } from '../engine/reject.js';
 import { toEpochMs } from '../engine/time.js';
 import { warn } from '../engine/warning.js';
 import { fullPort } from './backpressure.js';
 import { EventClock, type EventClockOwner, invalidTimeMessage } from './event-clock.js';
 import { ambient } from './graph/ambient.js';
 import { NodeRun } from './graph/node.js';
-import type { Frame, GraphNode, SourceFlow } from './graph/types.js';
+import type { Frame, SourceFlow } from './graph/types.js';
 import type { WatermarkSettings } from './options.js';
-import { reportFailure } from './rejects.js';
+import { reportFailure, sendReject } from './rejects.js';
 import type { ClockedBatch, RuntimeReader, SourceSpec } from './source-spec.js';
 import { TimeUnitWatch } from './time-unit.js';
 import { nextTurn } from './timers.js';
@@ -31,9 +31,7 @@ const isEmpty = (batch: ClockedBatch<unknown>): boolean => batch.values.length =
  * Reads one source for one subscription: pull a batch, deliver it when allowed, give the event loop a turn, and again.
  * `position` is always that of the last batch delivered, so a checkpoint can be taken while a pull is under way.
  */
-export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow, EventClockOwner, Origin {
-  readonly inputs = [];
-  readonly isAsync = false;
+export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventClockOwner, Origin {
   readonly flow: SourceFlow = this;
   readonly declaresClock: boolean;
   position: P | undefined = undefined;
@@ -119,7 +117,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
     this.publish(this.events!.watermark, this.events!.idle, Infinity);
   }
 
-  isSettled(): boolean {
+  override isSettled(): boolean {
     return this.opened || !this.context?.checkpoints;
   }
 
@@ -131,12 +129,6 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
     this.reader?.catchUpTo?.(watermark);
   }
 
-  stateSize = (): number => 0;
-  isFull = (): boolean => false;
-  prepare = (): undefined => undefined;
-  freeze(): void {}
-  thaw(): void {}
-
   protected release(): void {
     clearTimeout(this.timer);
     this.events?.stop();
@@ -145,13 +137,18 @@ export class SourceRun<T, P> extends NodeRun<T> implements GraphNode, SourceFlow
     this.closeReader();
   }
 
+  private reject(reason: RejectReason, message: string, value: unknown, location?: RecordLocation): void {
+    if (this.closed) return;
+    sendReject((reject) => this.report(reject), { reason, message, value, operator: this.name }, location);
+  }
+
   private closeReader(): void {
     const reader = this.reader;
     if (!reader?.close) return;
     const closing = (async () => reader.close!())().catch((error) =>
       warn('clean-up-failed', `${this.name} did not close: ${error}`),
     );
-    this.context?.track(closing);
+    this.context?.cleanUps.add(closing);
   }
 
   private open(): void {

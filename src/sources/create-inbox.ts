@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { checkInteger, checkKnown, checkObject, optionError } from '../engine/options.js';
+import type { Checkpoints } from '../runtime/checkpoints/types.js';
 import { defineSource } from '../runtime/define-source.js';
-import type { Checkpoints } from '../runtime/graph/types.js';
 import type { RuntimeReader, SourceBatch, SourceOptions } from '../runtime/source-spec.js';
 import { nextTurn } from '../runtime/timers.js';
 

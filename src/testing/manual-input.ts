@@ -1,29 +1,14 @@
 import type { Observable } from 'rxjs';
 import { sourceObservable } from '../runtime/graph/join.js';
 import { NodeRun } from '../runtime/graph/node.js';
-import type { GraphNode } from '../runtime/graph/types.js';
 
 /** A node that emits and moves its clock when it is told to. */
-class ManualRun<T> extends NodeRun<T> implements GraphNode {
-  readonly inputs = [];
+class ManualRun<T> extends NodeRun<T> {
   readonly declaresClock = true;
-  readonly isAsync = false;
 
-  moveTo(watermark: number): void {
-    this.publish(watermark, false, Infinity);
-  }
-
-  save = (): undefined => undefined;
-  prepare = (): undefined => undefined;
-  commit = (): undefined => undefined;
-  stateSize = (): number => 0;
-  isFull = (): boolean => false;
-  isSettled = (): boolean => true;
   start(): void {}
+  save(): void {}
   connect(): void {}
-  follow(): void {}
-  freeze(): void {}
-  thaw(): void {}
   protected release(): void {}
 }
 
@@ -48,7 +33,7 @@ export class ManualInput<T> {
 
   advanceTo(watermark: number): void {
     this.watermark = Math.max(this.watermark, watermark);
-    for (const run of this.runs) run.moveTo(this.watermark);
+    for (const run of this.runs) run.publish(this.watermark, false, Infinity);
   }
 
   complete(): void {

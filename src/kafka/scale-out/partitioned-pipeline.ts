@@ -3,8 +3,8 @@ import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkFunction, checkKnown, optionError } from '../../engine/options.js';
 import { checkRejectHandler, type RejectHandler } from '../../runtime/options.js';
 import { checkDiscard } from '../../runtime/pipeline/pipeline.js';
-import type { PipelineStats } from '../../runtime/pipeline/stats.js';
 import { checkStateStore, type StateStore } from '../../runtime/state-store.js';
+import type { PipelineStats } from '../../runtime/supervision/stats.js';
 import { checkName, checkTopics, connectionOf, KAFKA_OPTIONS, type KafkaOptions } from '../connection.js';
 import { GroupRun } from './group-run.js';
 

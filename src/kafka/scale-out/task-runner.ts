@@ -4,8 +4,8 @@ import { warn } from '../../engine/warning.js';
 import { ambient } from '../../runtime/graph/ambient.js';
 import type { RejectHandler } from '../../runtime/options.js';
 import { pipeline } from '../../runtime/pipeline/pipeline.js';
-import type { PipelineStats } from '../../runtime/pipeline/stats.js';
 import type { StateStore } from '../../runtime/state-store.js';
+import type { PipelineStats } from '../../runtime/supervision/stats.js';
 import { KafkaError } from '../errors.js';
 import { type Application, Task } from './task.js';
 

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Context, Participant } from '../../runtime/graph/types.js';
+import type { Participant } from '../../runtime/checkpoints/types.js';
+import type { Context } from '../../runtime/graph/types.js';
 import type { TopicPartition } from '../client/types.js';
 import type { Connection } from '../connection.js';
 import { type Commits, checkShared, commitsByRun, type Progress } from './commits.js';

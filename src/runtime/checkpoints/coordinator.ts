@@ -1,13 +1,13 @@
-import type { Checkpoints, NodeSpec, Participant } from '../graph/types.js';
 import type { PipelineRun } from '../pipeline/pipeline-run.js';
-import type { CheckpointStats } from '../pipeline/stats.js';
+import type { CheckpointStats } from '../supervision/stats.js';
 import { startBackgroundTimer } from '../timers.js';
 import { warnIfUnread } from './ended-steps.js';
 import { loadCheckpoint } from './load.js';
-import { shown } from './names.js';
+import { withId } from './names.js';
 import type { Registry } from './registry.js';
 import { States } from './states.js';
 import type { CheckpointStore } from './store.js';
+import type { Checkpoints, Participant } from './types.js';
 import { Writer, type Written } from './writer.js';
 
 /** Why a checkpoint is taken: in passing, for a stop, or because the pipeline has completed. */
@@ -49,8 +49,8 @@ export class Coordinator implements Checkpoints {
     this.participants.add(participant);
   }
 
-  expect(spec: NodeSpec): void {
-    this.sources.push(shown({ label: spec.name, spec }));
+  expect(name: string, id: string | undefined): void {
+    this.sources.push(withId(name, id));
   }
 
   /** Loads the checkpoint and starts the nodes. Resolves to false, and starts nothing, if an earlier run finished. */
@@ -76,7 +76,7 @@ export class Coordinator implements Checkpoints {
       }
       // A checkpoint before anything is read pins a start such as "the latest offset".
       const pins = !loaded || registry.needsCheckpointFirst();
-      run.draining ||= pins;
+      run.pause.draining ||= pins;
       registry.restore();
       if (pins) await this.checkpoint('running');
       else this.schedule();
@@ -120,17 +120,17 @@ export class Coordinator implements Checkpoints {
     const { run, writer } = this;
     if (run.closed || this.over) return;
     const beganAt = performance.now();
-    await run.pause();
+    await run.pause.begin();
     const again = occasion !== 'running' && this.recovering?.pending === true;
     const written = await this.write(occasion === 'finished');
     if (!written || run.closed) return;
     const { id } = written;
     for (const participant of this.participants) await participant.commit?.(id, idsOf(written));
-    await run.commit(id);
+    await run.pause.commit(id);
     this.last = { id, bytes: writer.bytes, pauseMs: performance.now() - beganAt };
     this.over = occasion !== 'running' && !again;
     if (occasion === 'running') {
-      run.resume();
+      run.pause.end();
       this.schedule();
     }
     await this.keepOnly([...idsOf(written), ...idsOf(this.committed)]);
@@ -152,7 +152,7 @@ export class Coordinator implements Checkpoints {
       const isValid = (): boolean => !run.closed && run.outlineChanges === outlineChanges;
       const written = await this.writer.write(content, registry.states, isValid);
       if (written) return written;
-      while (!run.isSettled()) await run.progress();
+      while (!run.pause.isSettled()) await run.progress();
     }
     return undefined;
   }

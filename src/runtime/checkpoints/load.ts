@@ -1,10 +1,10 @@
 import type { Storage } from '../../engine/state/part.js';
 import { warn } from '../../engine/warning.js';
-import type { Participant } from '../graph/types.js';
 import { DamagedCheckpoint, type Manifest, unseal } from './format.js';
 import { inSlices } from './slices.js';
 import { States } from './states.js';
 import type { CheckpointStore } from './store.js';
+import type { Participant } from './types.js';
 import type { Written } from './writer.js';
 
 export interface Loaded extends Written {

@@ -41,8 +41,9 @@ export class Names {
   }
 }
 
-export const shown = ({ label, spec }: Pick<GraphNode, 'label' | 'spec'>): string =>
-  spec.options.id ? `${label} (id "${spec.options.id}")` : label;
+export const withId = (name: string, id: string | undefined): string => (id ? `${name} (id "${id}")` : name);
+
+export const shown = ({ label, spec }: GraphNode): string => withId(label, spec.options.id);
 
 export function needsIdError({ label }: GraphNode): Error {
   return new Error(`${label} is subscribed after the pipeline has started, so it needs an id to be checkpointed`);

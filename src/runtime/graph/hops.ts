@@ -1,8 +1,8 @@
 // All that the graph knows of the inside of RxJS 7, where subscribers form a tree: each hands on to its `destination`.
-import type { Observable, Subscription } from 'rxjs';
+import type { Observable, Observer, Subscription } from 'rxjs';
 
 /** One subscriber on the way of a value: that of a plain operator, or the last, which is an inlet or a dead end. */
-export interface Hop extends Pick<Subscription, 'closed' | 'add' | 'remove'> {
+export interface Hop extends Observer<unknown>, Pick<Subscription, 'closed' | 'add' | 'remove'> {
   /** Null once it has closed. */
   readonly destination?: Hop | null;
   readonly _finalizers?: readonly Hop[] | null;

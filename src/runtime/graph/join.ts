@@ -1,8 +1,8 @@
-import { Observable, type Subscriber } from 'rxjs';
+import { Observable } from 'rxjs';
 import { ambient, junctionAt } from './ambient.js';
 import { type Hop, routeFrom, spawns } from './hops.js';
 import type { NodeRun } from './node.js';
-import type { Frame, GraphNode, NodeWiring } from './types.js';
+import type { Frame, NodeWiring } from './types.js';
 
 /** Says that whatever is sent to `hop` goes to the port of `frame`. */
 export function registerInlet(hop: object, frame: Frame): void {
@@ -17,13 +17,16 @@ export const isBuild = (frame: Frame | undefined): boolean =>
  * Where a subscription belongs: to the inlet that it leads to. One that leads to a dead end belongs to whoever is
  * subscribing just now, or else to where it was made. So what a subscriber of a user's Subject starts stays outside.
  */
-export function locate(subscriber: Subscriber<never>, madeIn: Frame | undefined): Frame | undefined {
+export function locate(route: readonly Hop[], madeIn: Frame | undefined): Frame | undefined {
   const { frame } = ambient;
-  const inlet = ambient.junctions.get(routeFrom(subscriber).at(-1)!)?.frame;
+  const inlet = ambient.junctions.get(route.at(-1)!)?.frame;
   if (inlet && frame && inlet.context === frame.context) return frame;
   if (inlet) return { context: inlet.context, port: inlet.port, inner: inlet.inner || !isBuild(madeIn) };
-  if (frame && !(frame.node && frame.route?.some(spawns) === false)) return frame;
+  // A value is passing, and no mergeMap or groupBy on its way could be making this subscription.
+  const isSideEffect = frame?.node && frame.route && !frame.route.some(spawns);
+  if (frame && !isSideEffect) return frame;
   if (isBuild(madeIn)) return { context: madeIn!.context, inner: frame !== undefined };
+  // That value is on its way to a dead end, so a groupBy may be hidden behind it.
   if (frame?.port && frame.port.hops[0] !== frame.route!.at(-1)) {
     const { label } = frame.node!;
     const message = `a step that is subscribed as the values of ${label} pass share() runs outside the pipeline.`;
@@ -35,35 +38,36 @@ export function locate(subscriber: Subscriber<never>, madeIn: Frame | undefined)
 /** Subscribes to a run of a source or an operator: in a pipeline, one that has not begun is shared. */
 export function subscribeNode<O>(
   wiring: NodeWiring,
-  subscriber: Subscriber<O>,
+  route: readonly Hop[],
   frame: Frame | undefined,
-  createRun: () => NodeRun<O> & GraphNode,
+  createRun: () => NodeRun<O>,
 ): void {
   const context = frame?.context;
-  const shared = context?.sharedRun(wiring.observable) as (NodeRun<O> & GraphNode) | undefined;
+  const shared = context?.sharedRun(wiring.observable) as NodeRun<O> | undefined;
   const run = shared ?? createRun();
-  const end = routeFrom(subscriber).at(-1)!;
+  const end = route.at(-1)!;
   if (frame && !junctionAt(end).frame) {
     registerInlet(end, { context, port: frame.port, inner: frame.inner });
     context?.hidden.addDeadEnd(end);
   }
-  const link = run.attach(subscriber);
+  const link = run.attach(route);
   if (!context) {
     run.start();
     run.connect();
     return;
   }
-  if (!frame!.inner) context.hidden.muteNotifiers(link.route, link.port, wiring.observable);
+  if (!frame!.inner) context.hidden.muteNotifiers(route, link.port, wiring.observable);
   if (!shared) context.add(run, wiring);
 }
 
 /** The Observable whose subscriptions are runs of a node without inputs. */
-export function sourceObservable<O>(createRun: (frame: Frame | undefined) => NodeRun<O> & GraphNode): Observable<O> {
+export function sourceObservable<O>(createRun: (frame: Frame | undefined) => NodeRun<O>): Observable<O> {
   const madeIn = ambient.frame;
   let pipedIn = madeIn;
   const observable: Observable<O> = new Observable<O>((subscriber) => {
-    const frame = locate(subscriber, madeIn);
-    subscribeNode({ observable, sources: [], madeIn: pipedIn }, subscriber, frame, () => createRun(frame));
+    const route = routeFrom(subscriber);
+    const frame = locate(route, madeIn);
+    subscribeNode({ observable, madeIn: pipedIn }, route, frame, () => createRun(frame));
   });
   // A source that `build` pipes on ends with the pipeline, wherever it was made.
   observable.lift = (operator) => {

@@ -1,17 +1,17 @@
-import type { Subscriber } from 'rxjs';
 import { ambient, junctionAt, withFrame } from './ambient.js';
-import { type Hop, mayReconnect, routeFrom } from './hops.js';
-import { startOutage } from './outage.js';
+import { type Hop, mayReconnect } from './hops.js';
+import { hasSuccessor, holdClock } from './outage.js';
 import type { Context, Frame, GraphLink, GraphNode, GraphPort } from './types.js';
 
 /**
  * One subscription to a node. The node feeds every port that follows a junction on its route. While it emits it is the
  * ambient frame, so that whatever is subscribed in turn (the next input of `concat`, a group) knows where it is.
  */
-export class Link<T> implements Frame, GraphLink {
+export class Link implements Frame, GraphLink {
   readonly inner = true;
   readonly branch: number;
-  readonly route: readonly Hop[];
+  readonly context: Context | undefined;
+  private readonly subscriber: Hop;
   readonly port: GraphPort | undefined;
   private emitting = false;
   private unsubscribed = false;
@@ -19,15 +19,15 @@ export class Link<T> implements Frame, GraphLink {
   private readonly needsFrame: boolean;
 
   constructor(
-    readonly context: Context | undefined,
     readonly node: GraphNode,
-    private readonly subscriber: Subscriber<T>,
-    private readonly onGone: (link: Link<T>) => boolean,
+    readonly route: readonly Hop[],
+    private readonly detach: () => boolean,
   ) {
     this.branch = node.links.length;
-    this.route = routeFrom(subscriber);
+    this.context = node.context;
+    this.subscriber = route[0]!;
     this.port = junctionAt(this.route.at(-1)!).frame?.port;
-    this.needsFrame = context !== undefined && !this.port?.input?.isDirect;
+    this.needsFrame = node.context !== undefined && !this.port?.input?.isDirect;
     for (const junction of this.route.map(junctionAt)) {
       junction.first ??= this;
       junction.links.add(this);
@@ -36,7 +36,7 @@ export class Link<T> implements Frame, GraphLink {
     for (const hop of this.route) junctionAt(hop).waiting?.leave();
   }
 
-  next(value: T): void {
+  next(value: unknown): void {
     if (this.needsFrame) this.nextInFrame(value);
     else this.subscriber.next(value);
   }
@@ -52,7 +52,7 @@ export class Link<T> implements Frame, GraphLink {
   /** In the midst of an emit this waits for its end, so that a successor holds the clock before this node lets go. */
   unsubscribe(): void {
     this.unsubscribed = true;
-    if (!this.emitting && this.onGone(this)) this.awaitSuccessor();
+    if (!this.emitting && this.detach()) this.awaitSuccessor();
   }
 
   leave(): void {
@@ -67,7 +67,7 @@ export class Link<T> implements Frame, GraphLink {
     }
   }
 
-  private nextInFrame(value: T): void {
+  private nextInFrame(value: unknown): void {
     const outer = ambient.frame;
     ambient.frame = this;
     this.emitting = true;
@@ -89,16 +89,8 @@ export class Link<T> implements Frame, GraphLink {
   private readonly awaitSuccessor = (): void => {
     const at = this.route.findIndex((hop) => !hop.closed);
     const [last, open] = [this.route[at - 1], this.route[at]!];
-    const junction = last && this.port && mayReconnect(last) ? junctionAt(open) : undefined;
-    const isSuccessor = ({ route }: GraphLink): boolean => !route[0]!.closed && !route.includes(last!);
-    if (junction?.links.has(this) && ![...junction.links].some(isSuccessor)) {
-      if (!junction.outage || this.node.valuesOut > 0) junction.outage = startOutage(this, open, junction);
-      if (!junction.outage.idle && !junction.waiting) {
-        junction.waiting = this;
-        open.add(this.awaitSuccessor);
-        return;
-      }
-    }
-    this.leave();
+    if (this.port && last && mayReconnect(last) && !hasSuccessor(last, open) && holdClock(this, open)) {
+      open.add(this.awaitSuccessor);
+    } else this.leave();
   };
 }

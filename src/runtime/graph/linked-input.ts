@@ -3,11 +3,12 @@ import { Input, type InputOwner } from '../input.js';
 import { ambient, withFrame } from './ambient.js';
 import { registerInlet } from './join.js';
 import { Port } from './port.js';
-import type { Frame, GraphNode } from './types.js';
+import type { Context, Frame, GraphNode } from './types.js';
 import { nodesUpstream } from './walk.js';
 
 export interface LinkedOwner<I> extends InputOwner<I> {
   readonly watermark: number;
+  readonly context: Context | undefined;
   /** As `step`, for a new clock from upstream, which is frequent enough to be spared a closure. */
   onUpstreamClock(input: LinkedInput<I>, watermark: number, idle: boolean, held: number): void;
 }
@@ -15,20 +16,21 @@ export interface LinkedOwner<I> extends InputOwner<I> {
 /** An input whose clock, unless it has its own, is that of the nodes that feed it. */
 export class LinkedInput<I> extends Input<I> {
   declare readonly owner: LinkedOwner<I>;
-  port!: InputPort<I>;
+  port!: Port;
   private upstreamWatermark = -Infinity;
   private upstreamIdle = false;
   /** Where the clock from upstream stood once the last event had moved it, from which `advanceWhenIdle` goes on. */
   private lastHeardWatermark = -Infinity;
   private heard = false;
+  private hasClock = false;
   /** It is piped straight onto a node, so there is no other way by which a value could come. */
   readonly isDirect = ambient.observables.has(this.settings.source);
   private lastFrame: Frame | undefined = undefined;
 
-  link(node: GraphNode, takesUpstreamClock: boolean): InputPort<I> {
+  link(node: GraphNode, takesUpstreamClock: boolean): Port {
     const { watermarks } = this.settings;
     if (takesUpstreamClock && watermarks.maxFutureMs < Infinity) this.events ??= new EventClock(watermarks, this);
-    this.port = new InputPort(this, node, takesUpstreamClock && !this.declaresClock);
+    this.port = new Port(node, this, takesUpstreamClock && !this.declaresClock);
     return this.port;
   }
 
@@ -38,7 +40,14 @@ export class LinkedInput<I> extends Input<I> {
   }
 
   override connect(): void {
-    this.port.connect();
+    const { port } = this;
+    const { context, inner, frame: outer } = port.node!;
+    const frame = { context, port, inner, route: outer?.route, succeeds: outer?.succeeds };
+    // Outside a pipeline only a step of a composition takes a clock, and it has no feed but the step before it.
+    port.connect(context !== undefined && !this.isDirect, () => {
+      registerInlet(this, frame);
+      withFrame(frame, () => super.connect());
+    });
   }
 
   override next(value: I): void {
@@ -46,6 +55,14 @@ export class LinkedInput<I> extends Input<I> {
     if (!this.isDirect && ambient.frame !== this.lastFrame) this.noteFrame(ambient.frame);
     this.heard = true;
     this.owner.onValue(this, value);
+  }
+
+  offer(watermark: number, idle: boolean, held: number): void {
+    if (!this.hasClock && watermark > -Infinity) {
+      this.hasClock = true;
+      this.owner.context?.hidden.onFirstClock(this.port);
+    }
+    this.owner.onUpstreamClock(this, watermark, idle, held);
   }
 
   /** Takes on the clock from upstream, in its turn among the values. */
@@ -74,47 +91,12 @@ export class LinkedInput<I> extends Input<I> {
   /** Whether the pipeline itself keeps values from it: by a checkpoint, a paused source or a call in flight. */
   isHeldUp(): boolean {
     const holds = (feed: GraphNode): boolean =>
-      feed.flow?.parked ?? (feed.paused || (feed.isAsync && feed.stateSize() > 0));
-    return this.port.node.context?.draining === true || nodesUpstream([this.port]).some(holds);
+      feed.flow?.parked ?? (feed.paused || (feed.isAsync === true && feed.stateSize() > 0));
+    return this.owner.context?.draining === true || nodesUpstream([this.port]).some(holds);
   }
 
   private noteFrame(frame: Frame | undefined): void {
     this.lastFrame = frame;
-    if (frame?.context === this.port.node.context) frame?.context?.hidden.onArrival(this.port, frame);
-  }
-}
-
-/** The graph's view of one input. */
-export class InputPort<I> extends Port {
-  declare readonly input: LinkedInput<I>;
-  private hasClock = false;
-
-  constructor(
-    input: LinkedInput<I>,
-    override readonly node: GraphNode,
-    override readonly follows: boolean,
-  ) {
-    super(input);
-  }
-
-  connect(): void {
-    const { input } = this;
-    const { context, inner, frame: outer } = this.node;
-    const frame = { context, port: this, inner, route: outer?.route, succeeds: outer?.succeeds };
-    // Outside a pipeline only a step of a composition takes a clock, and it has no feed but the step before it.
-    this.connecting = context !== undefined && !input.isDirect;
-    registerInlet(input, frame);
-    withFrame(frame, () => input.settings.source.subscribe(input));
-    if (this.connecting && !this.closed) context!.hidden.onConnected(this);
-    this.connecting = false;
-    this.combineFeeds();
-  }
-
-  protected override offer(watermark: number, idle: boolean, held: number): void {
-    if (!this.hasClock && watermark > -Infinity) {
-      this.hasClock = true;
-      this.node.context?.hidden.onFirstClock(this);
-    }
-    this.input.owner.onUpstreamClock(this.input, watermark, idle, held);
+    if (frame?.context === this.owner.context) frame?.context?.hidden.onArrival(this.port, frame);
   }
 }

@@ -1,19 +1,21 @@
-import type { Subscriber } from 'rxjs';
-import type { RecordLocation, Reject, RejectReason } from '../../engine/reject.js';
+import type { Reject } from '../../engine/reject.js';
 import type { RejectHandler } from '../options.js';
 import { partIn } from '../part-mark.js';
 import { RejectWarnings, sendReject } from '../rejects.js';
 import { ambient } from './ambient.js';
+import type { Hop } from './hops.js';
 import { Link } from './link.js';
 import type { Context, Frame, GraphNode, GraphPort, NodeSpec } from './types.js';
 
 /** What the nodes of sources and operators have in common: subscribers, an outgoing clock, rejects and an end. */
-export abstract class NodeRun<O> {
+export abstract class NodeRun<O> implements GraphNode {
   /** The name that the user knows it by. */
   readonly name: string;
   readonly label: string;
   readonly context: Context | undefined;
   readonly inner: boolean;
+  abstract readonly declaresClock: boolean;
+  readonly inputs: readonly GraphPort[] = [];
   private readonly hasResult: boolean;
   readonly consumers = new Set<GraphPort>();
   readonly output = { watermark: -Infinity, idle: false, held: Infinity };
@@ -22,7 +24,7 @@ export abstract class NodeRun<O> {
   closed = false;
   result: O | undefined = undefined;
   completed = false;
-  links: readonly Link<O>[] = [];
+  links: readonly Link[] = [];
   readonly fed = new Set<GraphPort>();
   private warnings: RejectWarnings | undefined = undefined;
 
@@ -50,22 +52,28 @@ export abstract class NodeRun<O> {
     return this.closed && !this.completed && [...this.fed].some((port) => !port.closed);
   }
 
-  /** Subscribes to the inputs, or begins to read. */
-  abstract connect(): void;
+  stateSize = (): number => 0;
 
+  isSettled(): boolean {
+    return true;
+  }
+
+  abstract start(): void;
+  abstract save(): unknown;
+  abstract connect(): void;
   /** Lets go of the inputs, the timers and the state. */
   protected abstract release(): void;
 
-  attach(this: NodeRun<O> & GraphNode, subscriber: Subscriber<O>): Link<O> {
-    const link = new Link<O>(this.context, this, subscriber, (gone) => {
-      if (!this.links.includes(gone)) return false;
-      this.links = this.links.filter((other) => other !== gone);
+  attach(route: readonly Hop[]): Link {
+    const link = new Link(this, route, () => {
+      if (!this.links.includes(link)) return false;
+      this.links = this.links.filter((other) => other !== link);
       if (this.links.length === 0) this.close();
       return true;
     });
     this.links = [...this.links, link];
     if (link.port) this.fed.add(link.port);
-    subscriber.add(() => link.unsubscribe());
+    route[0]!.add(() => link.unsubscribe());
     return link;
   }
 
@@ -92,7 +100,7 @@ export abstract class NodeRun<O> {
     this.end((link) => link.error(error));
   }
 
-  publish(this: NodeRun<O> & GraphNode, watermark: number, idle: boolean, held: number): void {
+  publish(watermark: number, idle: boolean, held: number): void {
     const output = this.output;
     if (watermark === output.watermark && idle === output.idle && held === output.held) return;
     output.watermark = watermark;
@@ -101,14 +109,9 @@ export abstract class NodeRun<O> {
     for (const port of this.consumers) port.feedChanged(this);
   }
 
-  protected reject(reason: RejectReason, message: string, value: unknown, location?: RecordLocation): void {
-    if (this.closed) return;
-    sendReject((reject) => this.report(reject), { reason, message, value, operator: this.name }, location);
-  }
-
   protected report(reject: Reject): void {
     this.rejects[reject.reason]++;
-    if (reject.reason === 'late') this.context?.hidden.onLate(this as unknown as GraphNode);
+    if (reject.reason === 'late') this.context?.hidden.onLate(this);
     sendReject(this.spec.options.onReject ?? this.context?.onReject ?? this.rejectWarnings(), reject, {});
   }
 
@@ -118,7 +121,7 @@ export abstract class NodeRun<O> {
     return this.warnings;
   }
 
-  private end(notify: (link: Link<O>) => void): void {
+  private end(notify: (link: Link) => void): void {
     if (this.closed) return;
     this.close();
     const origin = ambient.origin;
@@ -137,6 +140,6 @@ export abstract class NodeRun<O> {
     this.release();
     this.spec.onClose?.();
     this.warnings?.end();
-    this.context?.onClosed(this as unknown as GraphNode);
+    this.context?.onClosed(this);
   }
 }

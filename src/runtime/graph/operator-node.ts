@@ -1,23 +1,23 @@
 import type { StepState } from '../../engine/state/step-state.js';
+import { SaveableRun, type SavedOperator } from '../checkpoints/saveable-run.js';
 import type { JoinGraph, OperatorPlan } from '../operator-spec.js';
 import { partIn } from '../part-mark.js';
+import { routeFrom } from './hops.js';
 import { locate, subscribeNode } from './join.js';
-import type { InputPort } from './linked-input.js';
-import { LinkedRun, type RunOwner, type SavedOperator } from './linked-run.js';
 import { NodeRun } from './node.js';
 import type { Frame, GraphPort } from './types.js';
 
 /** One run of an operator or a sink, as the graph sees it. */
-class OperatorNode<I, O, S> extends NodeRun<O> implements RunOwner {
-  readonly inputs: readonly InputPort<I>[];
+class OperatorNode<I, O, S> extends NodeRun<O> {
+  override readonly inputs: readonly GraphPort[];
   readonly declaresClock: boolean;
-  private readonly run: LinkedRun<I, O, S>;
+  private readonly run: SaveableRun<I, O, S>;
 
   constructor(plan: OperatorPlan<I, O, S>, frame: Frame | undefined) {
     super(plan.spec, frame);
     const takesUpstreamClock = this.context !== undefined || partIn(plan.spec.options)?.followsClock === true;
     this.declaresClock = plan.spec.declaresClock === true;
-    this.run = new LinkedRun(plan, this, (reject) => this.report(reject));
+    this.run = new SaveableRun(plan, this, (reject) => this.report(reject));
     this.inputs = this.run.inputs.map((input) => input.link(this, takesUpstreamClock));
   }
 
@@ -39,9 +39,9 @@ class OperatorNode<I, O, S> extends NodeRun<O> implements RunOwner {
   follow = (watermark: number): void => this.run.follow(watermark);
   freeze = (): void => this.run.freeze();
   thaw = (): void => this.run.thaw();
-  stateSize = (): number => this.run.logic?.size() ?? 0;
-  isFull = (port: GraphPort): boolean => this.run.logic?.isFull?.((port as InputPort<I>).input.index) === true;
-  isSettled = (): boolean => !this.paused && this.run.logic?.isSettled?.() !== false;
+  override stateSize = (): number => this.run.logic?.size() ?? 0;
+  isFull = (port: GraphPort): boolean => this.run.logic?.isFull?.(this.inputs.indexOf(port)) === true;
+  override isSettled = (): boolean => !this.paused && this.run.logic?.isSettled?.() !== false;
   prepare = (): Promise<void> | undefined => this.run.logic?.prepare?.();
   commit = (checkpointId: number): Promise<void> | undefined => this.run.logic?.commit?.(checkpointId);
 
@@ -53,10 +53,10 @@ class OperatorNode<I, O, S> extends NodeRun<O> implements RunOwner {
 const join =
   (always: boolean): JoinGraph =>
   (plan, subscriber) => {
-    const frame = locate(subscriber, plan.madeIn);
+    const route = routeFrom(subscriber);
+    const frame = locate(route, plan.madeIn);
     if (!always && !frame?.context) return false;
-    const sources = plan.inputs.map((input) => input.source);
-    subscribeNode({ ...plan, sources }, subscriber, frame, () => new OperatorNode(plan, frame));
+    subscribeNode(plan, route, frame, () => new OperatorNode(plan, frame));
     return true;
   };
 

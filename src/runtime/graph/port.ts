@@ -19,20 +19,31 @@ export function heldWhileIdle(signals: readonly Signal[]): number {
 export class Port implements GraphPort {
   readonly feeds = new Set<GraphNode>();
   readonly everFedBy = new Set<GraphNode>();
-  readonly node?: GraphNode;
-  readonly follows: boolean = false;
   readonly hops: Hop[] = [];
   closed = false;
   /** While the input is being subscribed, more feeds may come, so the clock waits. */
-  protected connecting = false;
+  private connecting = false;
   private readonly links = new Set<GraphLink>();
   /** The active feed that is furthest behind. No other feed can move the clock, which spares a scan of many. */
   private slowest: GraphNode | undefined = undefined;
   /** The furthest that a feed had come when it ended. It counts as an idle one does. */
   private endedAt = -Infinity;
 
-  /** `input` is the operator's side of it, which the output of a pipeline lacks. */
-  constructor(readonly input?: PortSide) {}
+  /** The output of a pipeline has none of these. */
+  constructor(
+    readonly node?: GraphNode,
+    readonly input?: PortSide,
+    readonly follows = false,
+  ) {}
+
+  /** Runs `subscribe`. With `mayFork`, that may bring more feeds than one. */
+  connect(mayFork: boolean, subscribe: () => void): void {
+    this.connecting = mayFork;
+    subscribe();
+    if (mayFork && !this.closed) this.node!.context!.hidden.onConnected(this);
+    this.connecting = false;
+    this.combineFeeds();
+  }
 
   takeFrom(hop: Hop, takes: (link: GraphLink) => boolean = () => true): void {
     const { ports, links } = junctionAt(hop);
@@ -67,7 +78,7 @@ export class Port implements GraphPort {
     const { slowest } = this;
     if (this.feeds.size === 1 && !output.idle && this.feeds.has(node)) {
       this.slowest = undefined;
-      this.offer(output.watermark, false, output.held);
+      this.input!.offer(output.watermark, false, output.held);
     } else if (!slowest || node === slowest || output.idle || output.watermark < slowest.output.watermark) {
       this.combineFeeds();
     }
@@ -75,7 +86,7 @@ export class Port implements GraphPort {
 
   /** Asks the operators on an idle input to move on to `watermark`. */
   follow(watermark: number): void {
-    for (const feed of this.feeds) if (feed.output.idle && feed.output.held < watermark) feed.follow(watermark);
+    for (const feed of this.feeds) if (feed.output.idle && feed.output.held < watermark) feed.follow?.(watermark);
   }
 
   close(): void {
@@ -84,10 +95,7 @@ export class Port implements GraphPort {
     for (const feed of this.feeds) feed.consumers.delete(this);
   }
 
-  /** The feeds' clock has changed. */
-  protected offer(_watermark: number, _idle: boolean, _held: number): void {}
-
-  protected combineFeeds(): void {
+  private combineFeeds(): void {
     this.slowest = undefined;
     // With no feed left the clock stands still: `concat` may have more to come.
     if (this.feeds.size === 0 || !this.follows || this.closed) return;
@@ -101,7 +109,7 @@ export class Port implements GraphPort {
     const target = combineWatermarks(signals);
     const held = heldWhileIdle(signals);
     if (held >= target) this.slowest = slowest;
-    this.offer(Math.min(target, held), slowest === undefined, held);
+    this.input!.offer(Math.min(target, held), slowest === undefined, held);
     if (held < target) this.follow(target);
   }
 }

@@ -1,11 +1,12 @@
 // The shape of the graph, apart from the classes that make it up, so that they need not import each other.
 import type { Observable } from 'rxjs';
 import type { RejectReason } from '../../engine/reject.js';
-import type { StepState } from '../../engine/state/step-state.js';
 import type { WarningCode } from '../../engine/warning.js';
 import type { Clock } from '../../engine/watermark.js';
+import type { Checkpoints, Saveable, SaveSpec } from '../checkpoints/types.js';
 import type { EventClock } from '../event-clock.js';
 import type { OperatorOptions, RejectHandler } from '../options.js';
+import type { CleanUps } from '../supervision/clean-ups.js';
 import type { Hop } from './hops.js';
 
 /** The clock that a node or a port passes on. */
@@ -15,32 +16,17 @@ export interface Signal extends Clock {
 }
 
 /** What is known of a node before it runs. */
-export interface NodeSpec {
+export interface NodeSpec extends SaveSpec {
   readonly name: string;
   readonly options: OperatorOptions;
-  /** The options that its state depends on. A checkpoint taken with others is refused. Plain JSON, and no secrets. */
-  readonly settings?: Readonly<Record<string, unknown>>;
-  /** Those of `settings` that may change until it has ended, since it fits its saved state to them itself. */
-  readonly adapts?: readonly string[];
-  /** It keeps nothing from one value to the next, so checkpoints leave it out. */
-  readonly stateless?: boolean;
-  /** It emits one value, at its end, which a resumed run emits again, as `forkJoin` needs. */
-  readonly hasResult?: boolean;
-  /**
-   * Whether it tells the outside of each checkpoint, in a way that cannot be taken back. The pipeline then never falls back
-   * to an older one. It is asked at each checkpoint, since a sink of the user's knows only once it is open.
-   */
-  readonly commits?: () => boolean;
   /** Called as a run joins a pipeline, before any checkpoint is loaded. */
   readonly onJoin?: (context: Context) => void;
-  /** Called in place of a start, where the checkpoint says that it had ended. Only lasting tables are left in `state`. */
-  readonly onEndedEarlier?: (state: StepState) => void;
   /** Called as a run ends, even one that was never started. */
   readonly onClose?: () => void;
 }
 
 /** One run of a source, an operator or a sink. */
-export interface GraphNode {
+export interface GraphNode extends Saveable {
   readonly spec: NodeSpec;
   /** Its name, with the step for a part of a composition. */
   readonly label: string;
@@ -61,38 +47,23 @@ export interface GraphNode {
   /** It has taken in or emitted something, so a new subscriber needs a run of its own. */
   readonly underWay: boolean;
   /** It works between turns of the event loop, as a sink does, so a stop has to wait for it. */
-  readonly isAsync: boolean;
+  readonly isAsync?: boolean;
   /** It is in the midst of a long piece of work, and whatever comes meanwhile has to wait. */
   readonly paused?: boolean;
   readonly closed: boolean;
-  readonly completed: boolean;
-  /** It failed or was unsubscribed, and what it fed has gone on without it. */
-  readonly cutOff: boolean;
-  readonly result: unknown;
   readonly valuesIn: number;
   readonly valuesOut: number;
   readonly rejects: Readonly<Record<RejectReason, number>>;
   /** Present on a source. */
   readonly flow?: SourceFlow;
-  /** Begins to run, afresh or from what `save` gave. */
-  start(saved?: unknown, state?: StepState): void;
   /** Subscribes to the inputs, or begins to read. */
   connect(): void;
-  save(): unknown;
   stateSize(): number;
   /** Asks an idle node to move on to `watermark`, as the inputs beside it have. */
-  follow(watermark: number): void;
-  isFull(port: GraphPort): boolean;
-  /** Whether a checkpoint can be taken: it is open, and has no work in flight. */
-  isSettled(): boolean;
-  freeze(): void;
-  thaw(): void;
-  /** Makes durable what it has written so far. */
-  prepare(): Promise<void> | undefined;
-  commit(checkpointId: number): Promise<void> | undefined;
-  next(value: unknown): void;
-  /** Ends as it did in an earlier run. */
-  replay(result: unknown, watermark: number): void;
+  follow?(watermark: number): void;
+  isFull?(port: GraphPort): boolean;
+  /** Passes its clock on. */
+  publish(watermark: number, idle: boolean, held: number): void;
   complete(): void;
   error(error: unknown): void;
 }
@@ -127,7 +98,7 @@ export interface Junction {
   readonly links: Set<GraphLink>;
   /** One of them that has ended, and holds the clock for its successor. */
   waiting?: GraphLink;
-  outage?: { readonly idle: boolean; cancel(): void };
+  outage?: { idle: boolean; cancel(): void };
   /** The ports that those links feed, each with a test of which it takes. */
   readonly ports: Map<GraphPort, (link: GraphLink) => boolean>;
   first?: GraphLink;
@@ -145,6 +116,8 @@ export interface PortSide {
   readonly isDirect: boolean;
   readonly time: unknown;
   readonly owner: { readonly watermark: number };
+  /** The clock of the port's feeds has changed. */
+  offer(watermark: number, idle: boolean, held: number): void;
 }
 
 /** One input of a node, or the output of a pipeline. */
@@ -181,32 +154,6 @@ export interface Frame {
   readonly succeeds?: readonly Hop[];
 }
 
-/** Takes part in checkpoints on behalf of another system. */
-export interface Participant {
-  /**
-   * Before loading, and given the newest sound checkpoint with what `save` put in it: the id of the checkpoint that the
-   * other system has committed, null for none, or undefined if any will do. Only one participant may have this.
-   */
-  recover?(newest: { id: number; external: unknown } | undefined): Promise<number | null | undefined>;
-  /** What `recover` needs to know, as plain data. */
-  save?(): unknown;
-  /** `recover` will have to ask the other system about a checkpoint taken now. The last one of a run is then repeated. */
-  readonly pending?: boolean;
-  /** After the checkpoint has been stored, while everything is still paused. `needed` has its id and its pieces'. */
-  commit?(checkpointId: number, needed: readonly number[]): Promise<void>;
-  /** The run is over, and its nodes have cleaned up. */
-  close?(): Promise<void>;
-}
-
-export interface Checkpoints {
-  readonly everyMs: number;
-  join(participant: Participant): void;
-  /** `build` has made a source, which may be subscribed only later. */
-  expect(source: NodeSpec): void;
-  /** Resolves once a checkpoint begun after this call is committed. */
-  take(): Promise<void>;
-}
-
 /** What a pipeline offers to the nodes in it. */
 export interface Context {
   readonly closed: boolean;
@@ -223,6 +170,7 @@ export interface Context {
   /** Its nodes, each after those that feed it. */
   inOrder(): GraphNode[];
   readonly hidden: Hidden;
+  readonly cleanUps: CleanUps;
   /** The run of `observable` that a new subscriber can share. */
   sharedRun(observable: Observable<unknown>): GraphNode | undefined;
   /** Takes in a new node, starts it, and connects it, now or once all is wired. */
@@ -236,8 +184,6 @@ export interface Context {
   progress(): Promise<void>;
   /** Whether `source` should wait for one that is further behind in event time. */
   isAhead(source: GraphNode): boolean;
-  /** Holds back the end of the pipeline until `cleanUp` has settled. */
-  track(cleanUp: Promise<unknown>): void;
   /** Warns, unless this run has already warned with that code and `subject`. */
   warnOnce(code: WarningCode, subject: string, message: string): void;
   /** One set of warnings for all the inner runs of an operator. */
@@ -246,7 +192,6 @@ export interface Context {
 
 export interface NodeWiring {
   readonly observable: Observable<unknown>;
-  readonly sources: readonly Observable<unknown>[];
   readonly madeIn: Frame | undefined;
 }
 
@@ -254,7 +199,7 @@ export interface NodeWiring {
 export interface Hidden {
   /** A node has been subscribed by something that leads to no inlet, such as the Subject in `share`. */
   addDeadEnd(hop: Hop): void;
-  /** The main input of any `takeUntil` on `route` has been subscribed. */
+  /** The main input of any `takeUntil` on `route` has been subscribed, by subscribing to `from` if that is a node. */
   muteNotifiers(route: readonly Hop[], port: GraphPort | undefined, from?: Observable<unknown>): void;
   onConnected(port: GraphPort): void;
   onFirstClock(port: GraphPort): void;

@@ -1,3 +1,5 @@
+import type { Observable } from 'rxjs';
+import { pipedFrom } from './hops.js';
 import type { GraphNode, GraphPort } from './types.js';
 
 /** Every port that `node` reaches, going on past a port only where `through` allows. */
@@ -22,5 +24,8 @@ export function portsUpstream(ports: Iterable<GraphPort>, through?: (port: Graph
 export function nodesUpstream(ports: Iterable<GraphPort>): GraphNode[] {
   return [...portsUpstream(ports)].flatMap((port) => [...port.feeds]);
 }
+
+/** The Observable at which the pipe into `port` starts. */
+export const rootOf = (port: GraphPort): Observable<unknown> => pipedFrom(port.input!.settings.source).at(-1)!;
 
 export const sourcesOf = (ports: Iterable<GraphPort>): GraphNode[] => nodesUpstream(ports).filter((node) => node.flow);

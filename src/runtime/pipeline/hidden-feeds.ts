@@ -12,8 +12,8 @@ import {
   routeFrom,
   treeOf,
 } from '../graph/hops.js';
-import type { Context, Frame, GraphLink, GraphNode, GraphPort, Hidden } from '../graph/types.js';
-import { portsDownstream, portsUpstream } from '../graph/walk.js';
+import type { Frame, GraphLink, GraphNode, GraphPort, Hidden } from '../graph/types.js';
+import { portsDownstream, portsUpstream, rootOf } from '../graph/walk.js';
 
 const SHARE = 'Leave out share(), which a library step does not need, or put withWatermarks after it.';
 const GROUP_BY = "Use the operators' key in place of groupBy, or put withWatermarks after it.";
@@ -21,7 +21,6 @@ const PAIR = 'Use a join, make the notifier a Subject, or put withWatermarks aft
 
 const dependsOn = ({ node }: GraphLink, port: GraphPort): boolean => portsUpstream(node.inputs).has(port);
 const linksAt = (hop: object): GraphLink[] => [...junctionAt(hop).links];
-const rootOf = (port: GraphPort): Observable<unknown> => pipedFrom(port.input!.settings.source).at(-1)!;
 const treeUnder = (port: GraphPort): Hop[] => port.hops.flatMap(treeOf);
 const sharesUnder = (port: GraphPort): Hop[] => treeUnder(port).filter(isShared);
 const isOuter = (link: GraphLink): boolean => !link.node.inner;
@@ -40,10 +39,7 @@ export class HiddenFeeds implements Hidden {
   private readonly rooted = new WeakSet<GraphPort>();
   private readonly guesses = new WeakMap<GraphPort, readonly Hop[]>();
 
-  constructor(
-    private readonly context: Pick<Context, 'warnOnce'>,
-    private readonly runOf: (observable: Observable<unknown>) => GraphNode | undefined,
-  ) {}
+  constructor(private readonly runOf: (observable: Observable<unknown>) => GraphNode | undefined) {}
 
   addDeadEnd(hop: Hop): void {
     this.deadEnds.add(hop);
@@ -61,12 +57,11 @@ export class HiddenFeeds implements Hidden {
       const [first, main] = [firstInputOf(hop), route[at - 1]];
       if (!first || !listens(first) || (first === main && !this.notifiers.has(first))) return;
       // A mergeMap before takeUntil looks just like the second input of zip, unless it leads on from the pipe's own input.
-      const isSure = first === main || !main || !listens(main) || isOwnInput;
-      const mayHoldClock = isSure
-        ? port && port.hops.length > 1 && treeOf(first).some(isShared)
-        : linksAt(first).length > 0;
-      if (mayHoldClock && port?.node) this.doubt(port, 'zip, combineLatest or the notifier of takeUntil', PAIR);
-      if (!isSure) return;
+      const mayBeZip = main && main !== first && listens(main) && !isOwnInput;
+      const hasDeadEnd = port && port.hops.length > 1;
+      const keepsClock = mayBeZip ? linksAt(first).length > 0 : hasDeadEnd && treeOf(first).some(isShared);
+      if (keepsClock && port?.node) this.doubt(port, 'zip, combineLatest or the notifier of takeUntil', PAIR);
+      if (mayBeZip) return;
       this.notifiers.add(first);
       for (const link of linksAt(first)) if (!link.node.underWay) link.leave();
     });
@@ -102,7 +97,7 @@ export class HiddenFeeds implements Hidden {
     const [late] = node.inputs.filter((port) => port.follows).flatMap(behind);
     if (!late) return;
     const message = `${late.label} was subscribed after the clock of ${node.label} had moved on, so its events are late. Use key in place of groupBy, and await before pipeline().`;
-    this.context.warnOnce('hidden-clock', node.label, message);
+    node.context!.warnOnce('hidden-clock', node.label, message);
   }
 
   private followShare(port: GraphPort, chain: readonly Observable<unknown>[], shares: number): void {
@@ -139,10 +134,10 @@ export class HiddenFeeds implements Hidden {
 
   /** Warns, if any step goes by the clock of `port`. */
   private doubt(port: GraphPort, cause: string, cure: string): void {
-    const { label } = port.node!;
+    const { label, context } = port.node!;
     const ports = port.follows ? [port, ...portsDownstream(port.node!, (next) => next.follows)] : [];
     if (!ports.some((next) => next.follows && next.input!.time)) return;
     const message = `the clock of ${label} comes through ${cause}, where it cannot be followed for certain`;
-    this.context.warnOnce('hidden-clock', label, `${message}, so results may be held back or events be late. ${cure}`);
+    context!.warnOnce('hidden-clock', label, `${message}, so results may be held back or events be late. ${cure}`);
   }
 }

@@ -1,17 +1,20 @@
 import { from, type Observable, type ObservableInput, type Observer, Subscriber } from 'rxjs';
 import type { Storage } from '../../engine/state/part.js';
 import { StepState } from '../../engine/state/step-state.js';
-import { type WarningCode, warn } from '../../engine/warning.js';
 import { combineWatermarks } from '../../engine/watermark.js';
+import { Pause } from '../checkpoints/pause.js';
 import { Registry, type SnapshotPlan } from '../checkpoints/registry.js';
+import type { Checkpoints } from '../checkpoints/types.js';
 import { ambient, withFrame } from '../graph/ambient.js';
 import { registerInlet } from '../graph/join.js';
 import { joinPipeline } from '../graph/operator-node.js';
 import { Port } from '../graph/port.js';
-import type { Checkpoints, Context, Frame, GraphNode, GraphPort, NodeWiring } from '../graph/types.js';
+import type { Context, Frame, GraphNode, GraphPort, NodeWiring } from '../graph/types.js';
 import { sourcesOf } from '../graph/walk.js';
 import type { RejectHandler } from '../options.js';
-import { RejectWarnings, reportFailure } from '../rejects.js';
+import { reportFailure } from '../rejects.js';
+import { CleanUps } from '../supervision/clean-ups.js';
+import { RunWarnings } from '../supervision/run-warnings.js';
 import { isAhead } from './alignment.js';
 import { HiddenFeeds } from './hidden-feeds.js';
 import { Wiring } from './wiring.js';
@@ -23,8 +26,6 @@ const ENDED_KEPT = 256;
 export class PipelineRun implements Context {
   closed = false;
   tearingDown = false;
-  draining = false;
-  stopRequested = false;
   stopping = false;
   checkpoints: Checkpoints | undefined = undefined;
   /** Where the tables and queues are, once that is open. */
@@ -34,10 +35,11 @@ export class PipelineRun implements Context {
   /** Rises whenever a node that a checkpoint may hold comes or goes. */
   outlineChanges = 0;
   readonly registry: Registry | undefined;
-  readonly hidden = new HiddenFeeds(this, (observable) => this.runs.get(observable));
-  private frozen = false;
+  readonly hidden = new HiddenFeeds((observable) => this.runs.get(observable));
+  readonly cleanUps = new CleanUps();
   /** Those that are running, in the order of subscription. */
   private readonly nodes = new Set<GraphNode>();
+  readonly pause: Pause = new Pause(this, this.nodes);
   private readonly sources = new Set<GraphNode>();
   /** The nodes outside `mergeMap`, ended ones too. */
   private readonly outline = new Set<GraphNode>();
@@ -47,9 +49,9 @@ export class PipelineRun implements Context {
   private readonly runs = new WeakMap<Observable<unknown>, GraphNode>();
   private readonly outlet = new Port();
   private readonly wiring = new Wiring();
-  private readonly warned = new Set<string>();
-  private readonly warnings = new Map<string, RejectWarnings>();
-  private readonly cleanUps = new Set<Promise<unknown>>();
+  private readonly warnings = new RunWarnings();
+  readonly warnOnce = this.warnings.once;
+  readonly warningsFor = this.warnings.ofRejects;
   private subscriber: Subscriber<never> | undefined = undefined;
   private fail!: (error: unknown) => void;
   private readonly awaiting: (() => void)[] = [];
@@ -62,6 +64,10 @@ export class PipelineRun implements Context {
   ) {
     this.started = !snapshots && !paces;
     this.registry = snapshots && new Registry(this, snapshots);
+  }
+
+  get draining(): boolean {
+    return this.pause.draining;
   }
 
   /** The clock that reaches the subscriber. */
@@ -122,51 +128,15 @@ export class PipelineRun implements Context {
     return [this.outlet, ...[...this.nodes].flatMap((node) => node.inputs)];
   }
 
-  /** From now on the sources deliver nothing, and a pause does not wait for one that is still opening. */
-  requestStop(): void {
-    this.draining = this.stopRequested = true;
-    this.onProgress();
-  }
-
-  /** Stops the sources, waits for work in flight, freezes every node and has the sinks make their output durable. */
-  async pause(): Promise<void> {
-    this.draining = true;
-    this.onProgress();
-    while (!this.isSettled()) await this.progress();
-    this.frozen = true;
-    for (const node of this.nodes) node.freeze();
-    await Promise.all([...this.nodes].map((node) => node.prepare()));
-  }
-
-  /** Whether no node has work in flight. */
-  isSettled(): boolean {
-    const isReady = (node: GraphNode): boolean => node.isSettled() || (this.stopRequested && node.flow !== undefined);
-    return this.closed || [...this.nodes].every(isReady);
-  }
-
-  async commit(checkpointId: number): Promise<void> {
-    await Promise.all([...this.nodes].map((node) => node.commit(checkpointId)));
-  }
-
-  resume(): void {
-    this.draining = this.stopRequested && !this.closed;
-    this.frozen = false;
-    for (const node of [...this.nodes]) node.thaw();
-    this.onProgress();
-  }
-
-  /** Unsubscribes everything. Gives a promise if there is cleaning up to wait for. */
-  close(): Promise<unknown> | undefined {
-    if (!this.closed) {
-      this.closed = this.tearingDown = true;
-      this.subscriber?.unsubscribe();
-      this.endBranches();
-      this.tearingDown = false;
-      this.resume();
-      for (const warnings of this.warnings.values()) warnings.end();
-    }
-    const cleanUps = [...this.cleanUps];
-    return cleanUps.length === 0 ? undefined : Promise.allSettled(cleanUps).then(() => Promise.all(cleanUps));
+  /** Unsubscribes everything. */
+  close(): void {
+    if (this.closed) return;
+    this.closed = this.tearingDown = true;
+    this.subscriber?.unsubscribe();
+    this.endBranches();
+    this.tearingDown = false;
+    this.pause.end();
+    this.warnings.end();
   }
 
   sharedRun(observable: Observable<unknown>): GraphNode | undefined {
@@ -183,10 +153,10 @@ export class PipelineRun implements Context {
     if (wiring.madeIn?.context === this) this.own.add(node);
     this.runs.set(wiring.observable, node);
     node.spec.onJoin?.(this);
-    if (this.frozen) node.freeze();
+    if (this.pause.frozen) node.freeze?.();
     if (this.registry && !this.closed) this.attempt(() => this.registry!.add(node));
     else if (this.started || this.closed) this.startNode(node);
-    this.wiring.connect(node, wiring);
+    this.wiring.connect(node, wiring.madeIn);
   }
 
   wire(subscribe: () => void): void {
@@ -216,25 +186,6 @@ export class PipelineRun implements Context {
 
   isAhead(source: GraphNode): boolean {
     return isAhead(source, this.sources);
-  }
-
-  track(cleanUp: Promise<unknown>): void {
-    this.cleanUps.add(cleanUp);
-    cleanUp.then(
-      () => this.cleanUps.delete(cleanUp),
-      () => {},
-    );
-  }
-
-  warnOnce(code: WarningCode, subject: string, message: string): void {
-    if (!this.warned.has(code + subject)) warn(code, message);
-    this.warned.add(code + subject);
-  }
-
-  warningsFor(operator: string): RejectWarnings {
-    const warnings = this.warnings.get(operator) ?? new RejectWarnings(operator);
-    this.warnings.set(operator, warnings);
-    return warnings;
   }
 
   private startNode(node: GraphNode): void {

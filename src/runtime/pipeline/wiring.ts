@@ -1,7 +1,8 @@
 import { Subject } from 'rxjs';
 import { ambient } from '../graph/ambient.js';
-import { isGroup, pipedFrom } from '../graph/hops.js';
-import type { GraphNode, NodeWiring } from '../graph/types.js';
+import { isGroup } from '../graph/hops.js';
+import type { Frame, GraphNode } from '../graph/types.js';
+import { rootOf } from '../graph/walk.js';
 
 /**
  * Puts off the subscriptions that could set values flowing until the rest of the graph is there. Otherwise a
@@ -23,9 +24,9 @@ export class Wiring {
     }
   }
 
-  connect(node: GraphNode, { sources, madeIn }: NodeWiring): void {
+  connect(node: GraphNode, madeIn: Frame | undefined): void {
     const connect = (): void => node.connect();
-    const roots = sources.map((source) => pipedFrom(source).at(-1)!);
+    const roots = node.inputs.map(rootOf);
     // What a hot input emits while nobody listens is lost, and a pipe made in a callback may be in the midst of that.
     const mayBeHot = roots.some((root) => root instanceof Subject || isGroup(root)) || madeIn?.port;
     const unwired = this.depth === 0 || node.inner;

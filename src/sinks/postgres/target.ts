@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type PostgresPool, reserve } from '../../postgres/pool.js';
 import { codeOf, LOCK_TIMEOUT, Session, settings } from '../../postgres/session.js';
-import type { Checkpoints } from '../../runtime/graph/types.js';
+import type { Checkpoints } from '../../runtime/checkpoints/types.js';
 import type { SinkTarget } from '../create-sink.js';
 import { joined, type Rows } from './rows.js';
 import { Table } from './table.js';

@@ -1,6 +1,6 @@
 import type { RejectReason } from '../../engine/reject.js';
 import type { GraphNode } from '../graph/types.js';
-import { progressOf } from './alignment.js';
+import { progressOf } from '../pipeline/alignment.js';
 
 /** What is counted for every source, operator and sink, since this run of the pipeline began. */
 export interface StepStats {

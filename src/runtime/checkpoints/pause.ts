@@ -1,0 +1,47 @@
+import type { Context, GraphNode } from '../graph/types.js';
+
+/** Brings the running nodes of a pipeline to a standstill, for a checkpoint or a stop. */
+export class Pause {
+  /** No new work should begin. */
+  draining = false;
+  stopRequested = false;
+  frozen = false;
+
+  constructor(
+    private readonly run: Context,
+    private readonly nodes: ReadonlySet<GraphNode>,
+  ) {}
+
+  /** From now on the sources deliver nothing, and a pause does not wait for one that is still opening. */
+  requestStop(): void {
+    this.draining = this.stopRequested = true;
+    this.run.onProgress();
+  }
+
+  /** Stops the sources, waits for work in flight, freezes every node and has the sinks make their output durable. */
+  async begin(): Promise<void> {
+    this.draining = true;
+    this.run.onProgress();
+    while (!this.isSettled()) await this.run.progress();
+    this.frozen = true;
+    for (const node of this.nodes) node.freeze?.();
+    await Promise.all([...this.nodes].map((node) => node.prepare?.()));
+  }
+
+  /** Whether no node has work in flight. */
+  isSettled(): boolean {
+    const isReady = (node: GraphNode): boolean => node.isSettled() || (this.stopRequested && node.flow !== undefined);
+    return this.run.closed || [...this.nodes].every(isReady);
+  }
+
+  async commit(checkpointId: number): Promise<void> {
+    await Promise.all([...this.nodes].map((node) => node.commit?.(checkpointId)));
+  }
+
+  end(): void {
+    this.draining = this.stopRequested && !this.run.closed;
+    this.frozen = false;
+    for (const node of [...this.nodes]) node.thaw?.();
+    this.run.onProgress();
+  }
+}
