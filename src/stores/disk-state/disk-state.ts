@@ -25,7 +25,7 @@ export interface DiskStateOptions {
  * import { diskState } from 'rxjs-event-time/node';
  *
  * const orders = Array.from({ length: 3000 }, (_, at) => ({ at, id: at % 2000 }));
- * const once = dedupWithin({ time: (order: { at: number; id: number }) => order.at, key: (order) => order.id, within: '1d' });
+ * const once = dedupWithin('1d', { time: (order: { at: number; id: number }) => order.at, key: (order) => order.id });
  *
  * pipeline(() => fromArray(orders).pipe(once, count()), {
  *   state: diskState({ dir: 'scratch', cachedKeys: 100 }),
