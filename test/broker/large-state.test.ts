@@ -6,8 +6,10 @@ import { fromKafka, partitionedPipeline, repartition, toKafka } from 'rxjs-event
 import { diskState } from 'rxjs-event-time/node';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createTopic } from '../../scripts/kafka/topics.js';
+import { Client } from '../../src/kafka/client/client.js';
 import { Consumer } from '../../src/kafka/client/consumer.js';
 import { TransactionalProducer } from '../../src/kafka/client/producer.js';
+import { FIXTURE, feedRound, PARTITIONS, ROUNDS, stock, totalOf } from './format-2/scenario.js';
 import {
   all,
   brokers,
@@ -28,6 +30,7 @@ import {
   watch,
   write,
 } from './support/kafka.js';
+import { restore } from './support/restore.js';
 
 /** Two pieces' worth, at 1 kB each. */
 const KEYS = 5000;
@@ -142,6 +145,20 @@ describe('a state topic', () => {
     expect(records.filter(({ topic }) => topic === state).length).toBeLessThan(200);
   });
 
+  it('of format 2 resumes from its fixture, with a base, a piece of changes and changes in the manifest', async () => {
+    const warned = warnings();
+    // A broker cannot give a topic the id that it had, so this one gives none, as old brokers do.
+    const { lookUp } = Client.prototype;
+    spyOn(Client.prototype, 'lookUp').mockImplementation(async function (topic) {
+      const found = await lookUp.call(this, topic);
+      return found && { ...found, id: undefined };
+    });
+    await feedRound(await restore(FIXTURE, PARTITIONS));
+    const expected = Array.from({ length: ROUNDS.at(-1) * PARTITIONS }, (_, item) => [item, totalOf(item)]);
+    const totals = await runUntil(stock, (values) => values.length >= expected.length);
+    expect([totals.sort(([a], [b]) => a - b), warned]).toEqual([expected, []]);
+  });
+
   it('that has lost a piece is refused, with the setting that it needs', async () => {
     const { job, state, count } = await counting();
     await count(KEYS);
@@ -172,43 +189,49 @@ describe('a task', () => {
   });
 
   const SESSIONS = 20_000;
-  /** Each input record opens half of the sessions. They are drained before the shuffle, and again after it. */
-  const draining = (source, output: string, ballast = () => '') =>
+  /** The record `n` opens n sessions. They are drained before the shuffle, and again after it. */
+  const draining = (source, output: string, { ballast = () => '', keyLength = 0 } = {}) =>
     fromKafka({ maxDelay: 0, ...source }).pipe(
-      mergeMap(({ timestamp, value }) =>
-        range(Number(value) * SESSIONS, value === '' ? 0 : SESSIONS / 2).pipe(map((key) => ({ key, timestamp }))),
+      mergeMap(({ timestamp, partition, value }) =>
+        range(Number(value)).pipe(map((index) => ({ key: `${partition}-${index}`.padEnd(keyLength), timestamp }))),
       ),
       sessionWindow({ time: ({ timestamp }) => timestamp, key: ({ key }) => key, gap: 10, aggregate: agg.count() }),
       windowRows(),
-      map(({ key, start }) => ({ key, start, ballast: ballast() })),
+      map(({ key, start }) => ({ key: key.trim(), start, ballast: ballast() })),
       repartition({ key: ({ key }) => key }),
       sessionWindow({ time: ({ start }) => start, key: ({ key }) => key, gap: 10, aggregate: agg.count() }),
       windowRows(),
       toKafka({ topic: output, value: ({ key, value }) => `${key} ${value}` }),
     );
-  const opening = [0, 1].map((half) => ({ partition: half, timestamp: 1, value: String(half / 2) }));
+  const opening = (each: number, partitions = [0, 1]) =>
+    partitions.map((partition) => ({ partition, timestamp: 1, value: String(each) }));
   const closing = (...partitions: number[]) =>
-    partitions.map((partition) => ({ partition, timestamp: 100, value: '' }));
-  const hasAll = (output: string) => sleep(300).then(async () => (await read(output)).length >= SESSIONS);
-  const expected = Array.from({ length: SESSIONS }, (_, key) => `${key} 1`).sort();
+    partitions.map((partition) => ({ partition, timestamp: 100, value: '0' }));
+  const hasAll = (output: string, count = SESSIONS) =>
+    sleep(300).then(async () => (await read(output)).length >= count);
+  const rowsFor = (records) =>
+    records
+      .flatMap(({ partition, value }) => Array.from({ length: Number(value) }, (_, index) => `${partition}-${index} 1`))
+      .sort();
 
   it.each([
     ['the end of the input', { bounded: true }, []],
     ['a watermark that an idle task follows', { idleAfter: 300 }, [0]],
   ])('drains through a shuffle and into Kafka, amid checkpoints, at %s', async (_, source, movedOn) => {
-    const [topic, output] = [await newTopic(2, [...opening, ...closing(...movedOn)]), await newTopic()];
+    const [topic, output] = [await newTopic(2, [...opening(SESSIONS / 2), ...closing(...movedOn)]), await newTopic()];
     const [group, warned] = [uniqueName('job'), warnings()];
     const build = () => draining({ topic, ...source }, output);
     const job = (signal) => partitionedPipeline(build, { brokers, topic, group, checkpoint: { every: 20 }, signal });
     await runUntil(job, () => hasAll(output));
-    expect([(await texts(output)).sort(), warned]).toEqual([expected, []]);
+    expect([(await texts(output)).sort(), warned]).toEqual([rowsFor(opening(SESSIONS / 2)), []]);
   });
 
   it('keeps its state on disk beside the other tasks, and takes it to another folder through the state topic', async () => {
-    const [topic, output, group] = [await newTopic(2, opening), await newTopic(), uniqueName('job')];
+    const [topic, output, group] = [await newTopic(2, opening(1500)), await newTopic(), uniqueName('job')];
     const onDisk = (dir: string) => (signal) => {
-      const state = diskState({ dir, cachedKeys: 1000 });
-      return partitionedPipeline(() => draining({ topic }, output), { brokers, topic, group, state, signal });
+      const state = diskState({ dir, cachedKeys: 100 });
+      const build = () => draining({ topic }, output, { keyLength: 1000 });
+      return partitionedPipeline(build, { brokers, topic, group, state, signal });
     };
     const dir = newFolder();
     let files = [];
@@ -218,12 +241,12 @@ describe('a task', () => {
     });
     expect(files).not.toEqual([]);
     await write(topic, closing(0, 1));
-    await runUntil(onDisk(newFolder()), () => hasAll(output));
-    expect((await texts(output)).sort()).toEqual(expected);
+    await runUntil(onDisk(newFolder()), () => hasAll(output, 3000));
+    expect((await texts(output)).sort()).toEqual(rowsFor(opening(1500)));
   });
 
   it('drains into a shuffle no faster than the brokers take it', async () => {
-    const records = opening.map((record) => ({ ...record, partition: 0 }));
+    const records = opening(SESSIONS, [0]);
     const [topic, output] = [await newTopic(1, records), await newTopic()];
     const { flush } = TransactionalProducer.prototype;
     let [drained, drainedWhileSlow] = [0, 0];
@@ -231,9 +254,9 @@ describe('a task', () => {
       if (drained > 0) drainedWhileSlow ||= await sleep(1000).then(() => drained);
       return flush.call(this);
     });
-    const build = () => draining({ topic, bounded: true }, output, () => String(drained++).padEnd(2000));
+    const build = () => draining({ topic, bounded: true }, output, { ballast: () => String(drained++).padEnd(2000) });
     await all(partitionedPipeline(build, { brokers, topic, group: uniqueName('job') }));
     expect(drainedWhileSlow).toBeLessThan(SESSIONS / 3);
-    expect((await texts(output)).sort()).toEqual(expected);
+    expect((await texts(output)).sort()).toEqual(rowsFor(records));
   });
 });

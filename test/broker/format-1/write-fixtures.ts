@@ -1,12 +1,13 @@
 // Stores what a broker holds for each scenario that has no fixture yet. It takes the address of an empty broker.
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lastValueFrom } from 'rxjs';
 import { fileCheckpoints } from 'rxjs-event-time/node';
-import { createTopic, withAdmin } from '../../../scripts/kafka/topics.js';
+import { createTopic } from '../../../scripts/kafka/topics.js';
 import { manifestOf } from '../../support/manifests.js';
-import { committedOffsets, read, write } from '../support/client.js';
+import { write } from '../support/client.js';
+import { dump } from '../support/dump.js';
 import { PARTITIONS, salesOf, scenarios } from './scenarios.js';
 
 const brokers = process.env.TEST_BROKER!;
@@ -26,27 +27,6 @@ async function runRound(name: string, scenario, folder: string, round: number, f
   });
 }
 
-async function dump(name: string, groups: string[]) {
-  const metadata = await withAdmin(brokers, (admin, done) => admin.getMetadata({}, done));
-  const names = metadata.topics.map((topic) => topic.name).filter((topic) => topic.startsWith(`${name}-`));
-  const [topics, offsets] = [{}, []];
-  for (const topic of names.sort()) {
-    topics[topic] = (await read(topic)).map(({ partition, offset, timestamp, key, value }) => ({
-      partition,
-      offset,
-      timestamp,
-      key: key?.toString() ?? null,
-      value: value?.toString('base64') ?? null,
-    }));
-    for (const group of groups) {
-      for (const [partition, offset] of (await committedOffsets(group, topic)).entries()) {
-        if (offset >= 0) offsets.push({ group, topic, partition, offset });
-      }
-    }
-  }
-  return { topics, offsets };
-}
-
 for (const [scenarioName, scenario] of Object.entries(scenarios)) {
   const folder = join('test/fixtures/kafka/format-1', scenarioName);
   if (existsSync(folder)) continue;
@@ -63,6 +43,5 @@ for (const [scenarioName, scenario] of Object.entries(scenarios)) {
     groups.push((await manifestOf(await store.read(Math.max(...(await store.list()))))).external.id);
   }
   await sleep(SETTLE_MS);
-  const text = JSON.stringify({ rounds, ...(await dump(name, groups)) }).replaceAll(/\{"(partition|group)"/g, '\n$&');
-  writeFileSync(join(folder, 'broker.json'), `${text}\n`);
+  await dump(folder, name, groups, rounds);
 }
