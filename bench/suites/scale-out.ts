@@ -182,7 +182,7 @@ const idle = benchmark<{ brokers: string; topic: string; events: number }, unkno
 
 const LARGE_TASKS = 2;
 const EVENTS_A_SECOND = 20;
-const TRICKLE_MS = 40_000;
+const TRICKLE_MS = 30_000;
 
 /** With its count, such a key is saved in about 330 bytes, which gzip can only halve. */
 const longKey = (seed: string | null): string =>
