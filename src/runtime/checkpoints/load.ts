@@ -7,6 +7,8 @@ import type { CheckpointStore } from './store.js';
 import type { Participant } from './types.js';
 import type { Written } from './writer.js';
 
+const STRETCH_BYTES = 2 ** 22;
+
 export interface Loaded extends Written {
   readonly states: States;
 }
@@ -39,7 +41,8 @@ async function* stretchesOf(
     if (piece?.checksum !== checksum) throw new DamagedCheckpoint(`its piece ${id} is not as it was written`);
     yield piece.data;
   }
-  yield tail;
+  // In a store that takes no pieces, this is the whole state.
+  for (let at = 0; at < tail.length; at += STRETCH_BYTES) yield tail.subarray(at, at + STRETCH_BYTES);
 }
 
 /** Gives undefined if `id` is that of a piece. */
