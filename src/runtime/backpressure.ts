@@ -15,7 +15,7 @@ function canGoFirst(port: GraphPort, waiting: GraphNode): boolean {
 /** A port downstream of `source` that cannot take more, and that will in time. */
 export function fullPort(source: GraphNode): GraphPort | undefined {
   for (const port of portsDownstream(source)) {
-    if (port.node?.paused || (isFull(port) && (!isOfJoin(port) || canGoFirst(port, source)))) return port;
+    if (isFull(port) && (!isOfJoin(port) || canGoFirst(port, source))) return port;
   }
   return undefined;
 }

@@ -1,5 +1,6 @@
 import { keptOrigin, type Origin } from '../engine/logic.js';
 import type { StepState } from '../engine/state/step-state.js';
+import { warn } from '../engine/warning.js';
 import { type MaybeWork, SLICE, type Work } from '../engine/work.js';
 import { isBackedUp } from './backpressure.js';
 import { ambient } from './graph/ambient.js';
@@ -45,6 +46,11 @@ export class Pacer {
   }
 
   close(): void {
+    const { run, node } = this;
+    if (run.paused && !node.context!.closed) {
+      const message = `${node.label} was unsubscribed while it was handing on many results, and the rest of them are dropped.`;
+      warn('results-cut-off', `${message} Put takeUntil before it, or stop the pipeline by its signal.`);
+    }
     this.state?.dispose();
   }
 
@@ -52,7 +58,8 @@ export class Pacer {
     const values = this.run.valuesIn - this.valuesBefore;
     this.valuesBefore = this.run.valuesIn;
     this.steps = 0;
-    return this.node.context!.paces && values * STEPS_FOR_A_VALUE < SLICE;
+    // A step inside switchMap or the like would be overtaken by the next one.
+    return this.node.context!.paces && !this.node.inner && values * STEPS_FOR_A_VALUE < SLICE;
   }
 
   private async resumeLater(work: Work, origin: Origin | undefined): Promise<void> {

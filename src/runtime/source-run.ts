@@ -110,7 +110,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventCloc
   }
 
   isHeldUp(): boolean {
-    return this.context!.draining || (!this.caughtUp && this.callingSince === undefined);
+    return this.context!.holdsSources || (!this.caughtUp && this.callingSince === undefined);
   }
 
   onClockTick(): void {
@@ -227,7 +227,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventCloc
   }
 
   private mustWait(): boolean {
-    if (this.context?.draining) return true;
+    if (this.context?.holdsSources) return true;
     if (this.pulled && isEmpty(this.pulled.batch)) return false;
     return fullPort(this) !== undefined || this.context?.isAhead(this) === true;
   }

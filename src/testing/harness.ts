@@ -50,7 +50,7 @@ interface Saved {
   readonly nodes: readonly SavedNode[];
   readonly lines: readonly string[];
   /** The values in `lines` that JSON cannot hold. */
-  readonly apart: unknown[];
+  readonly apart: [index: number, value: unknown][];
   readonly inputs: readonly { readonly watermark: number; readonly completed: boolean }[];
 }
 
@@ -121,7 +121,9 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
     const registry = this.run.registry!;
     const nodes = copyState(registry.snapshot());
     const lines = [...registry.states.lines(true)];
-    return { harnessSnapshot: { nodes, lines, apart: [...this.apart], inputs } satisfies Saved };
+    const indexes = lines.flatMap((line) => line.match(/(?<=^!|\t!)\d+/g)?.map(Number) ?? []);
+    const apart = indexes.map((index): [number, unknown] => [index, this.apart[index]]);
+    return { harnessSnapshot: { nodes, lines, apart, inputs } satisfies Saved };
   }
 
   restore(snapshot: HarnessSnapshot): this {
@@ -154,7 +156,8 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
       },
     });
     this.afterEach();
-    this.apart = saved?.apart ?? [];
+    this.apart = [];
+    for (const [index, value] of saved?.apart ?? []) this.apart[index] = value;
     const states = new States(harnessStorage(this.apart));
     const keys = new Set(saved?.nodes.map(({ key }) => key));
     for (const line of saved?.lines ?? []) states.load(line, keys);

@@ -1,5 +1,19 @@
 import { setImmediate as turn } from 'node:timers/promises';
-import { finalize, lastValueFrom, map, merge, mergeAll, of, Subject, take, tap, toArray } from 'rxjs';
+import {
+  finalize,
+  lastValueFrom,
+  map,
+  merge,
+  mergeAll,
+  mergeMap,
+  of,
+  Subject,
+  switchMap,
+  take,
+  takeUntil,
+  tap,
+  toArray,
+} from 'rxjs';
 import {
   agg,
   aggregateByKey,
@@ -21,7 +35,7 @@ import {
 } from 'rxjs-event-time';
 import { describe, expect, it } from 'vitest';
 import { memoryStore } from '../support/memory-store.js';
-import { range, tail, trickle, watch } from '../support/probes.js';
+import { heardWarnings, range, tail, trickle, watch } from '../support/probes.js';
 
 const KEYS = 6000;
 const side = { key: ({ user }) => user, time: ({ at }) => at };
@@ -144,6 +158,48 @@ describe('long work in a pipeline with checkpoints', () => {
     input$.complete();
     while (!seen.completed) await turn();
     expect(seen.values.slice(KEYS)).toEqual([-3, -1]);
+  });
+
+  it('waits for mapAsync, also when a checkpoint is due', async () => {
+    let [sent, done, most] = [0, 0, 0];
+    const call = async () => {
+      most = Math.max(most, sent - done++);
+      await turn();
+    };
+    const build = () =>
+      fromArray(crowd).pipe(
+        ...PIPES.aggregateByKey(),
+        tap(() => sent++),
+        mapAsync(call),
+      );
+    await all(pipeline(build, { checkpoint: { store: memoryStore(), every: 1 } }));
+    expect([done, most <= 1002]).toEqual([KEYS, true]);
+  });
+
+  it('holds the sources of other branches', async () => {
+    const build = () => {
+      const table$ = fromArray(crowd.slice(0, 999)).pipe(
+        mergeMap(() => crowd.slice(0, 6)),
+        orderByTime({ time: side.time }),
+      );
+      return merge(table$.pipe(map(() => 'result')), fromArray(range(20_000)).pipe(map(() => 'other')));
+    };
+    const output = await all(pipeline(build, saved()));
+    expect(output.lastIndexOf('result') - output.indexOf('result')).toBe(999 * 6 - 1);
+  });
+
+  it('is not paused inside switchMap, where the next value would cut it short', async () => {
+    const rowsOf = (window) => of(window).pipe(windowRows());
+    const build = () => fromArray(crowd).pipe(hoppingWindow({ ...windows, size: 10, hop: 5 }), switchMap(rowsOf));
+    expect(await all(pipeline(build, saved()))).toHaveLength(2 * KEYS);
+  });
+
+  it('warns where takeUntil cuts it short', async () => {
+    const warnings = heardWarnings();
+    const enough$ = new Subject();
+    const end = tap(() => queueMicrotask(() => enough$.next(1)));
+    await all(pipeline(() => events$.pipe(...PIPES.orderByTime(), end, takeUntil(enough$)), saved()));
+    expect(warnings.lines).toEqual([expect.stringMatching(/orderByTime was unsubscribed.*results-cut-off/)]);
   });
 
   it('ends with take', async () => {

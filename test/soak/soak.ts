@@ -38,6 +38,8 @@ export async function soak(kills: number, events: number, seed: number, onJob = 
     seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0;
     return seed / 2 ** 32;
   };
+  /** The longest that a run goes on: a part of what the whole job takes on this machine. */
+  let lifeMs = 0;
   /** Gives whether it was killed. One kill in ten comes while it loads. */
   const run = async (cwd: string, mode: string, kill: boolean) => {
     mkdirSync(cwd, { recursive: true });
@@ -46,8 +48,8 @@ export async function soak(kills: number, events: number, seed: number, onJob = 
     const arm = (ms: number) => {
       timer = setTimeout(() => child.kill('SIGKILL'), ms);
     };
-    if (kill && random() < 0.1) arm(100 + 300 * random());
-    else if (kill) child.once('message', () => arm(400 * random()));
+    if (kill && random() < 0.1) arm(lifeMs * random());
+    else if (kill) child.once('message', () => arm(lifeMs * random()));
     child.stderr.on('data', (text) => (messages += text));
     const [code, signal] = await once(child, 'close');
     clearTimeout(timer);
@@ -65,7 +67,9 @@ export async function soak(kills: number, events: number, seed: number, onJob = 
       platform: 'node',
       format: 'esm',
     });
+    const beganAt = performance.now();
     await run(join(root, 'alone'), 'alone', false);
+    lifeMs = (performance.now() - beganAt) / 4;
     const expected = hashes(join(root, 'alone'));
     assert.equal(expected.length, 7);
     for (const folder = join(root, 'killed'); tally.kills < kills; rmSync(folder, { recursive: true })) {

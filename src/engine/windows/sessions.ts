@@ -11,7 +11,7 @@ import { lastBefore, type TimeNode } from '../time-tree.js';
 import type { MaybeWork, Work } from '../work.js';
 import type { WindowRules } from './rules.js';
 
-/** The sessions of a key do not overlap, so their starts and ends are in one order. */
+/** The sessions of a key do not overlap, so tfirst starts and ends are in one order. */
 export interface Session extends TimeNode<Session> {
   end: number;
   /** When to look at it next: while it is open at its end or before, and once it has closed when it expires. */
@@ -117,9 +117,21 @@ export class Sessions<T, K extends Key, R> implements Logic<T, number> {
       fired ||= part.fired;
       sessions.delete(key, part);
     }
-    const session = { start, end, due: end, state, events, fired, changed: false, left: null, right: null };
+    // A part with the same start has left its places in the queues to the new session.
+    const first = parts.find((part) => part.start === start);
+    const session = {
+      start,
+      end,
+      due: first?.due ?? Number.NaN,
+      state,
+      events,
+      fired,
+      changed: false,
+      left: null,
+      right: null,
+    };
     sessions.add(key, session);
-    if (start === timeMs) this.starts.push(start, key);
+    if (!first) this.starts.push(start, key);
     if (end <= this.host.watermark) this.close(key, session, 'late');
     else {
       this.schedule(key, session, end);
@@ -160,8 +172,8 @@ export class Sessions<T, K extends Key, R> implements Logic<T, number> {
   }
 
   private schedule(key: K, session: Session, due: number): void {
+    if (session.due !== due) this.dues.push(due, [key, session.start]);
     session.due = due;
-    this.dues.push(due, [key, session.start]);
   }
 
   private *sweep(): Work {

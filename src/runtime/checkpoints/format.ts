@@ -17,7 +17,7 @@ export interface Chain {
   /** In characters. */
   readonly baseLength: number;
   readonly changesLength: number;
-  /** How many checkpoints have added pieces to the base. */
+  /** How many checkpoints have added to the base. One that added no piece counts for a fraction. */
   readonly links: number;
 }
 

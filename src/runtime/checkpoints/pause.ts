@@ -20,6 +20,8 @@ export class Pause {
 
   /** Stops the sources, waits for work in flight, freezes every node and has the sinks make their output durable. */
   async begin(): Promise<void> {
+    // Once mapAsync begins no call, the results of a paused step pile up before it. Only a stop is worth that.
+    while (!this.draining && this.run.holdsSources) await this.run.progress();
     this.draining = true;
     this.run.onProgress();
     while (!this.isSettled()) await this.run.progress();

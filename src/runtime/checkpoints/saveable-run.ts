@@ -58,7 +58,7 @@ export class SaveableRun<I, O, S> extends LinkedRun<I, O, S> {
       const message = `${this.name} got ${this.valuesWaiting} values while the pipeline was stopping, and they are lost.`;
       warn('lost-at-stop', `${message} Stop feeding a Subject before you abort the signal.`);
     }
-    this.pacer?.close();
+    if (!this.closed) this.pacer?.close();
     return super.close();
   }
 

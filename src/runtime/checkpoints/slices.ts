@@ -10,13 +10,13 @@ const ITEMS_BETWEEN_LOOKS = 16;
  */
 export async function inSlices<T>(
   items: Iterable<T>,
-  visit: (item: T) => void,
-  goOn: () => boolean | Promise<boolean>,
+  visit?: (item: T) => void,
+  goOn: () => boolean | Promise<boolean> = () => true,
 ): Promise<boolean> {
   let count = 0;
   let until = performance.now() + SLICE_MS;
   for (const item of items) {
-    visit(item);
+    visit?.(item);
     if (++count % ITEMS_BETWEEN_LOOKS !== 0 || performance.now() < until) continue;
     await new Promise<void>(nextTurn);
     if (!(await goOn())) return false;

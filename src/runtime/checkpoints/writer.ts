@@ -1,16 +1,17 @@
 import type { Codec } from '../../engine/state/part.js';
-import { type Chain, joinBytes, type Manifest, PIECE_HEAD, type Piece, seal } from './format.js';
+import { Cutter } from './cutter.js';
+import { type Chain, joinBytes, type Manifest, type Piece, seal } from './format.js';
 import { inSlices } from './slices.js';
 import { type States, unsavedError } from './states.js';
 import type { CheckpointStore } from './store.js';
 
-/** With its first two lines, a piece has at most 4 MB. */
-const PIECE_BYTES = 4_000_000 - 128;
 /** Less state than this is written whole each time, in the manifest. */
 const SMALL_STATE_BYTES = 2 ** 20;
 /** Changes travel in the manifest until there are this many, so that a quiet job seldom has to fold. */
 const SMALL_CHANGES_BYTES = 32_768;
 const MOST_LINKS = 64;
+/** What changes that stay in the manifest count for. Nothing else would show that a few huge entries have gone. */
+const SMALL_LINK = 1 / 16;
 
 /** A checkpoint in the store, which the next one builds on. */
 export interface Written {
@@ -20,7 +21,11 @@ export interface Written {
   readonly tail: Uint8Array;
 }
 
-const NO_CHAIN: Chain = { pieces: [], baseLength: 0, changesLength: 0, links: 0 };
+/** Lines that have been stored as pieces, but for a rest that goes into the manifest. */
+interface Lines {
+  readonly chain: Chain;
+  readonly rest: Uint8Array[];
+}
 
 /** Stores checkpoints: only the changes where it can, and the whole state as a new base where it must. */
 export class Writer {
@@ -40,19 +45,15 @@ export class Writer {
     const { last } = this;
     const { codec } = states.storage;
     this.bytes = 0;
-    let lines = last && this.mayExtend(last, content, states) && (await this.writeLines(states, isValid, last));
-    if (!lines && isValid()) lines = await this.writeLines(states, isValid);
+    let lines = last && this.mayExtend(last, content, states) && (await this.writeChanges(last, states, isValid));
+    if (!lines && isValid()) lines = await this.writeBase(states, isValid);
     if (!lines || !isValid()) return undefined;
     const manifest = { ...content, first: last === undefined, chain: lines.chain };
     const { bytes } = await seal(encodeManifest(manifest, codec), lines.rest);
     if (!isValid()) return undefined;
     const id = await this.put(bytes);
     this.last = { id, manifest, tail: joinBytes(lines.chain.pieces.length > 0 ? lines.rest : []) };
-    await inSlices(
-      states.settle(),
-      () => {},
-      () => true,
-    );
+    await inSlices(states.settle());
     return this.last;
   }
 
@@ -65,44 +66,27 @@ export class Writer {
     return chain.baseLength + chain.changesLength + states.estimate(false) < 2 * states.estimate(true);
   }
 
-  /**
-   * Stores the changes since `last`, or without it all the state, but for a rest that is too small for a piece.
-   * Gives up if the changes come to outweigh their base.
-   */
-  private async writeLines(
-    states: States,
-    isValid: () => boolean,
-    last?: Written,
-  ): Promise<{ chain: Chain; rest: Uint8Array[] } | undefined> {
-    const from = last?.manifest.chain ?? NO_CHAIN;
-    const pieces: Piece[] = [...from.pieces];
-    const encoder = new TextEncoder();
-    let rest = last ? [last.tail] : [];
-    let text = '';
-    let length = from.changesLength;
-    const cut = async (atLeast: number): Promise<void> => {
-      while (this.store.pieces && rest.reduce((sum, part) => sum + part.length, 0) >= atLeast) {
-        const all = joinBytes(rest);
-        const { bytes, checksum } = await seal(PIECE_HEAD, [all.subarray(0, PIECE_BYTES)]);
-        pieces.push([await this.put(bytes), checksum]);
-        rest = [all.subarray(PIECE_BYTES)];
-      }
-    };
-    const flush = async (): Promise<boolean> => {
-      length += text.length;
-      if (last && length > from.baseLength) return false;
-      rest.push(encoder.encode(text));
-      text = '';
-      await cut(PIECE_BYTES);
-      return isValid();
-    };
-    if (!(await inSlices(states.lines(!last), (line) => (text += `${line}\n`), flush))) return undefined;
-    await cut(pieces.length > 0 ? SMALL_CHANGES_BYTES : SMALL_STATE_BYTES);
-    const links = from.links + Number(pieces.length > from.pieces.length);
-    return {
-      chain: last ? { ...from, pieces, changesLength: length, links } : { ...from, pieces, baseLength: length },
-      rest,
-    };
+  private async writeBase(states: States, isValid: () => boolean): Promise<Lines | undefined> {
+    const out = this.cutter([], []);
+    if (!(await out.addAll(states.lines(true), isValid))) return undefined;
+    await out.cut(out.pieces.length > 0 ? SMALL_CHANGES_BYTES : SMALL_STATE_BYTES);
+    return { chain: { pieces: out.pieces, baseLength: out.length, changesLength: 0, links: 0 }, rest: out.rest };
+  }
+
+  /** Gives up if the changes come to outweigh their base. */
+  private async writeChanges(last: Written, states: States, isValid: () => boolean): Promise<Lines | undefined> {
+    const { pieces, baseLength, changesLength, links } = last.manifest.chain!;
+    const out = this.cutter([...pieces], [last.tail]);
+    const goOn = (): boolean => isValid() && changesLength + out.length <= baseLength;
+    if (!(await out.addAll(states.lines(false), goOn))) return undefined;
+    await out.cut(SMALL_CHANGES_BYTES);
+    const link = out.pieces.length > pieces.length ? 1 : Math.sign(out.length) * SMALL_LINK;
+    const chain = { pieces: out.pieces, baseLength, changesLength: changesLength + out.length, links: links + link };
+    return { chain, rest: out.rest };
+  }
+
+  private cutter(pieces: Piece[], rest: Uint8Array[]): Cutter {
+    return new Cutter(pieces, rest, this.store.pieces ? (bytes) => this.put(bytes) : undefined);
   }
 
   private async put(bytes: Uint8Array): Promise<number> {

@@ -90,9 +90,8 @@ export class LinkedInput<I> extends Input<I> {
 
   /** Whether the pipeline itself keeps values from it: by a checkpoint, a paused source or a call in flight. */
   isHeldUp(): boolean {
-    const holds = (feed: GraphNode): boolean =>
-      feed.flow?.parked ?? (feed.paused || (feed.isAsync === true && feed.stateSize() > 0));
-    return this.owner.context?.draining === true || nodesUpstream([this.port]).some(holds);
+    const holds = (feed: GraphNode): boolean => feed.flow?.parked ?? (feed.isAsync === true && feed.stateSize() > 0);
+    return this.owner.context?.holdsSources === true || nodesUpstream([this.port]).some(holds);
   }
 
   private noteFrame(frame: Frame | undefined): void {

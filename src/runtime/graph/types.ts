@@ -161,6 +161,8 @@ export interface Context {
   readonly tearingDown: boolean;
   /** A checkpoint is coming, so no new work should begin. */
   readonly draining: boolean;
+  /** That, or a step is paused, which the rest of the pipeline must not run ahead of. */
+  readonly holdsSources: boolean;
   /** It is being stopped by its signal, rather than failing or being unsubscribed. */
   readonly stopping: boolean;
   /** Long work is spread over turns of the event loop. */

@@ -20,8 +20,7 @@ function meet(a: GraphNode, b: GraphNode): boolean {
 
 /** Whether a join has asked for its other input to be read first. */
 function isPutOff(source: GraphNode): boolean {
-  const node = fullPort(source)?.node;
-  return node !== undefined && node.inputs.length > 1 && !node.paused;
+  return (fullPort(source)?.node?.inputs.length ?? 0) > 1;
 }
 
 /** Whether `source` should wait for one of `sources` that is further behind. */

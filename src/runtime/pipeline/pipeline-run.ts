@@ -70,6 +70,10 @@ export class PipelineRun implements Context {
     return this.pause.draining;
   }
 
+  get holdsSources(): boolean {
+    return this.draining || (this.paces && [...this.nodes].some((node) => node.paused));
+  }
+
   /** The clock that reaches the subscriber. */
   get watermark(): number {
     return combineWatermarks([...this.outlet.feeds].map((feed) => feed.output));

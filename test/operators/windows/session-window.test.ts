@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { from } from 'rxjs';
-import { sessionWindow } from 'rxjs-event-time';
+import { agg, sessionWindow } from 'rxjs-event-time';
 import { createHarness } from 'rxjs-event-time/testing';
 import { describe, expect, it } from 'vitest';
 import { describeLifecycle } from '../../support/lifecycle.js';
@@ -78,6 +78,19 @@ describe('sessionWindow', () => {
         range(2 * count).map((n) => n * 4),
       ),
     ]);
+  });
+
+  it.each([
+    ['late events inside it', 60_000, (index) => index % 2],
+    ['events that each move its start', -Infinity, (index) => -index],
+  ])('keeps little for one session, however many %s', (_, watermark, timeOf) => {
+    const harness = createHarness(
+      sessionWindow({ time: (ms) => ms, gap: 10_000, allowedLateness: '1h', aggregate: agg.count() }),
+    ).push(0, 9000);
+    if (watermark > -Infinity) harness.advanceTo(watermark);
+    harness.push(...range(1500).map(timeOf));
+    expect(harness.snapshot().harnessSnapshot.lines.length).toBeLessThan(600);
+    expect(harness.complete().output.at(-1).rows[0].value).toBe(1502);
   });
 
   it('refuses a wrong gap', () => {
