@@ -8,18 +8,20 @@ for (const name of readdirSync('dist/esm')) {
   if (name.endsWith('.d.ts')) copyFileSync(`dist/esm/${name}`, `dist/cjs/${name}`);
 }
 
-// Jest runs CommonJS with no `import()`, and devalue exists only as ESM. So this build's codec has devalue inside it.
-const licence = readFileSync('node_modules/devalue/LICENSE', 'utf8');
-await build({
-  entryPoints: ['src/runtime/checkpoints/codec.ts'],
-  outfile: 'dist/cjs/runtime/checkpoints/codec.js',
-  bundle: true,
-  external: ['luxon'],
-  format: 'cjs',
-  target: 'es2022',
-  supported: { 'dynamic-import': false },
-  banner: { js: `/*! This file includes devalue.\n\n${licence}*/` },
-});
+// Jest runs CommonJS with no `import()`, so what checkpoints load that way is required instead. devalue exists only as ESM,
+// so this build's codec has it inside.
+const withoutImport = (module, options) =>
+  build({
+    entryPoints: [`src/${module}.ts`],
+    outfile: `dist/cjs/${module}.js`,
+    format: 'cjs',
+    target: 'es2022',
+    supported: { 'dynamic-import': false },
+    ...options,
+  });
+const licence = `/*! This file includes devalue.\n\n${readFileSync('node_modules/devalue/LICENSE', 'utf8')}*/`;
+await withoutImport('runtime/state-store');
+await withoutImport('runtime/checkpoints/codec', { bundle: true, external: ['luxon'], banner: { js: licence } });
 
 copyFileSync('scripts/jsdom-globals.cjs', 'dist/cjs/jsdom-globals.js');
 for (const name of readdirSync('src').filter((name) => name.endsWith('.ts'))) {

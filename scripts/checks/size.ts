@@ -22,7 +22,7 @@ export const topPages = (views) =>
   );
 `;
 
-/** What a page loads before its first event. With checkpoints it then loads devalue and luxon too. */
+/** What a page loads before its first event. With checkpoints it then loads their code, devalue and luxon. */
 const PIPELINE_LIMIT_BYTES = 24_000;
 
 const PIPELINE_APP = `

@@ -39,6 +39,9 @@ export interface WatermarkSettings {
 
 export const WATERMARK_OPTIONS = ['maxDelay', 'idleAfter', 'advanceWhenIdle', 'maxFuture', 'scheduler'] as const;
 
+/** A step as messages name it. */
+export const withId = (name: string, id: string | undefined): string => (id ? `${name} (id "${id}")` : name);
+
 export function checkRejectHandler(name: string, handler: RejectHandler | undefined): void {
   if (handler !== undefined && typeof handler !== 'function' && typeof handler?.next !== 'function') {
     throw optionError(name, 'onReject', 'a function or an Observer', handler);

@@ -1,7 +1,5 @@
 import { optionError } from '../engine/options.js';
 import type { Codec, Storage } from '../engine/state/part.js';
-import { memoryStorage } from '../engine/state/step-state.js';
-import { loadCodec } from './checkpoints/codec.js';
 
 /** A place for the state of a pipeline's operators, as `diskState` gives. */
 export interface StateStore {
@@ -17,7 +15,11 @@ export function checkStateStore(name: string, state: StateStore | undefined): vo
   }
 }
 
+/** scripts/finish-build.mjs turns this `import()` into `require` for CommonJS. */
+export const loadOnDemand = () => import('./checkpoints/on-demand.js');
+
 export async function openStorage(state: StateStore | undefined, isSaved: boolean): Promise<Storage> {
+  const { loadCodec, memoryStorage } = await loadOnDemand();
   const codec = await loadCodec();
   return state ? (state.stateStore as OpenStorage)(codec, isSaved) : memoryStorage(codec);
 }

@@ -2,6 +2,7 @@ import type { Observable } from 'rxjs';
 import { checkFunction, optionError } from '../engine/options.js';
 import type { Reject } from '../engine/reject.js';
 import { type Time, toEpochMs } from '../engine/time.js';
+import { Registry } from '../runtime/checkpoints/registry.js';
 import type { SavedNode } from '../runtime/checkpoints/saved-node.js';
 import { States } from '../runtime/checkpoints/states.js';
 import { PipelineRun } from '../runtime/pipeline/pipeline-run.js';
@@ -145,7 +146,8 @@ class PipeHarness<T, O, R> extends Driver<T> implements Harness<T, O, R> {
     this.right.input = new ManualInput();
     this.completed = false;
     this.failure = undefined;
-    this.run = new PipelineRun((reject) => this.rejects.push(reject), { regular: false, discard: [] });
+    this.run = new PipelineRun((reject) => this.rejects.push(reject));
+    this.run.useRegistry(new Registry(this.run, { regular: false, discard: [] }));
     this.run.subscribe(() => this.pipe(this.input.observable, this.right.input.observable), {
       next: (value) => this.output.push(value),
       error: (error) => {

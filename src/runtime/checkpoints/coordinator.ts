@@ -1,14 +1,12 @@
+import { withId } from '../options.js';
 import type { PipelineRun } from '../pipeline/pipeline-run.js';
+import { loadOnDemand } from '../state-store.js';
 import type { CheckpointStats } from '../supervision/stats.js';
 import { startBackgroundTimer } from '../timers.js';
-import { warnIfUnread } from './ended-steps.js';
-import { loadCheckpoint } from './load.js';
-import { withId } from './names.js';
 import type { Registry } from './registry.js';
-import { States } from './states.js';
 import type { CheckpointStore } from './store.js';
 import type { Checkpoints, Participant } from './types.js';
-import { Writer, type Written } from './writer.js';
+import type { Writer, Written } from './writer.js';
 
 /** Why a checkpoint is taken: in passing, for a stop, or because the pipeline has completed. */
 export type Occasion = 'running' | 'stopping' | 'finished';
@@ -31,7 +29,7 @@ export class Coordinator implements Checkpoints {
   private work: Promise<unknown> = Promise.resolve();
   /** A checkpoint that has been asked for and has not begun. All who ask meanwhile share it. */
   private coming: Promise<void> | undefined = undefined;
-  private readonly registry: Registry;
+  private registry!: Registry;
   /** The last checkpoint has been taken. */
   private over = false;
   private cancelTimer: (() => void) | undefined = undefined;
@@ -41,9 +39,8 @@ export class Coordinator implements Checkpoints {
     private readonly store: CheckpointStore,
     readonly everyMs: number,
     private readonly onError: (error: unknown) => void,
-  ) {
-    this.registry = run.registry!;
-  }
+    private readonly discard: readonly string[] = [],
+  ) {}
 
   join(participant: Participant): void {
     this.participants.add(participant);
@@ -56,8 +53,12 @@ export class Coordinator implements Checkpoints {
   /** Loads the checkpoint and starts the nodes. Resolves to false, and starts nothing, if an earlier run finished. */
   start(opening: Promise<void>): Promise<boolean> {
     return this.inTurn(async () => {
-      const { run, store, registry } = this;
+      const { run, store, discard } = this;
       await opening;
+      const { loadCheckpoint, Registry, States, Writer, warnIfUnread } = await loadOnDemand();
+      const registry = new Registry(run, { regular: true, discard });
+      this.registry = registry;
+      run.useRegistry(registry);
       const ids = (await store.list()).sort((a, b) => b - a);
       const storage = run.storage!;
       const loaded = await loadCheckpoint({ store, ids, storage, isWanted: () => !run.closed }, this.recovering);

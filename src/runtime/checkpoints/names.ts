@@ -1,5 +1,6 @@
 import { junctionAt } from '../graph/ambient.js';
 import type { GraphLink, GraphNode } from '../graph/types.js';
+import { withId } from '../options.js';
 import { type Identity, keyOfId } from './saved-node.js';
 
 /**
@@ -40,8 +41,6 @@ export class Names {
     return branch === 0 ? name : `${name}, branch ${branch + 1}`;
   }
 }
-
-export const withId = (name: string, id: string | undefined): string => (id ? `${name} (id "${id}")` : name);
 
 export const shown = ({ label, spec }: GraphNode): string => withId(label, spec.options.id);
 

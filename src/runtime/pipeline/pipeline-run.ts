@@ -1,9 +1,9 @@
 import { from, type Observable, type ObservableInput, type Observer, Subscriber } from 'rxjs';
 import type { Storage } from '../../engine/state/part.js';
-import { StepState } from '../../engine/state/step-state.js';
+import type { StepState } from '../../engine/state/step-state.js';
 import { combineWatermarks } from '../../engine/watermark.js';
 import { Pause } from '../checkpoints/pause.js';
-import { Registry, type SnapshotPlan } from '../checkpoints/registry.js';
+import type { Registry } from '../checkpoints/registry.js';
 import type { Checkpoints } from '../checkpoints/types.js';
 import { ambient, withFrame } from '../graph/ambient.js';
 import { registerInlet } from '../graph/join.js';
@@ -34,7 +34,7 @@ export class PipelineRun implements Context {
   started: boolean;
   /** Rises whenever a node that a checkpoint may hold comes or goes. */
   outlineChanges = 0;
-  readonly registry: Registry | undefined;
+  registry: Registry | undefined = undefined;
   readonly hidden = new HiddenFeeds((observable) => this.runs.get(observable));
   readonly cleanUps = new CleanUps();
   /** Those that are running, in the order of subscription. */
@@ -53,17 +53,16 @@ export class PipelineRun implements Context {
   readonly warnOnce = this.warnings.once;
   readonly warningsFor = this.warnings.ofRejects;
   private subscriber: Subscriber<never> | undefined = undefined;
+  private newState: ((step: string) => StepState) | undefined = undefined;
   private fail!: (error: unknown) => void;
   private readonly awaiting: (() => void)[] = [];
 
-  /** Nodes wait for `registry` where snapshots are to be taken, and otherwise for `start` where work is paced. */
+  /** Where work is paced, nodes wait for a registry to start them, or for `start`. */
   constructor(
     readonly onReject: RejectHandler | undefined,
-    snapshots: SnapshotPlan | undefined,
     readonly paces = false,
   ) {
-    this.started = !snapshots && !paces;
-    this.registry = snapshots && new Registry(this, snapshots);
+    this.started = !paces;
   }
 
   get draining(): boolean {
@@ -105,8 +104,16 @@ export class PipelineRun implements Context {
     }
   }
 
+  /** From now on it is `registry` that starts the nodes. None may have started yet. */
+  useRegistry(registry: Registry): void {
+    this.started = false;
+    this.registry = registry;
+    if (!this.closed) for (const node of new Set([...this.outline, ...this.nodes])) registry.add(node);
+  }
+
   /** Starts the nodes of a run that has a `storage` and takes no snapshots. Downstream first, to be ready for what comes. */
-  start(): void {
+  start(newState: (step: string) => StepState): void {
+    this.newState = newState;
     this.started = true;
     this.wire(() => {
       for (const node of this.inOrder().reverse()) if (!node.closed) this.startNode(node);
@@ -194,7 +201,7 @@ export class PipelineRun implements Context {
 
   private startNode(node: GraphNode): void {
     const step = node.spec.options.id ?? node.label;
-    node.start(undefined, this.storage && !this.closed ? new StepState(this.storage, false, step) : undefined);
+    node.start(undefined, this.closed ? undefined : this.newState?.(step));
   }
 
   /** A refusal fails the run itself. Sent down the pipe, it could be caught, or come to a step that has ended. */

@@ -4,7 +4,7 @@ import { Coordinator } from '../checkpoints/coordinator.js';
 import { type Exclusive, StoreTurn } from '../checkpoints/store-turn.js';
 import type { PipelineOptions } from '../pipeline/options.js';
 import { PipelineRun } from '../pipeline/pipeline-run.js';
-import { openStorage } from '../state-store.js';
+import { loadOnDemand, openStorage } from '../state-store.js';
 import { startBackgroundTimer } from '../timers.js';
 import { collectStats } from './stats.js';
 
@@ -26,7 +26,7 @@ export class Supervisor<T> {
   ) {
     const { onReject, checkpoint, state } = options;
     const paces = checkpoint !== undefined || state !== undefined;
-    const run = new PipelineRun(onReject, checkpoint && { regular: true, discard: checkpoint.discard ?? [] }, paces);
+    const run = new PipelineRun(onReject, paces);
     const storage: Exclusive = {
       open: async () => {
         run.storage = await openStorage(state, checkpoint !== undefined);
@@ -36,7 +36,8 @@ export class Supervisor<T> {
     const stores = checkpoint ? [checkpoint.store, storage] : [storage];
     this.run = run;
     this.turn = paces ? new StoreTurn(stores, () => run.closed || run.pause.stopRequested) : undefined;
-    this.coordinator = run.checkpoints = checkpoint && new Coordinator(run, checkpoint.store, everyMs, this.fail);
+    this.coordinator = run.checkpoints =
+      checkpoint && new Coordinator(run, checkpoint.store, everyMs, this.fail, checkpoint.discard);
   }
 
   start(build: () => ObservableInput<T>): void {
@@ -58,13 +59,20 @@ export class Supervisor<T> {
 
   /** Opens the stores, and then starts the nodes. */
   private load(): Promise<unknown> {
-    const { run, coordinator, turn } = this;
+    const { coordinator, turn } = this;
     this.loading ??= (
       coordinator
         ? coordinator.start(turn!.open()).then((runs) => runs || this.complete())
-        : turn!.open().then(() => run.closed || run.start())
+        : this.startWithoutCheckpoints()
     ).catch(this.fail);
     return this.loading;
+  }
+
+  private async startWithoutCheckpoints(): Promise<void> {
+    const { run } = this;
+    await this.turn!.open();
+    const { StepState } = await loadOnDemand();
+    if (!run.closed) run.start((step) => new StepState(run.storage!, false, step));
   }
 
   private readonly complete = (): void => this.end(() => this.subscriber.complete());
