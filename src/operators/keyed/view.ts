@@ -141,8 +141,7 @@ export function createView<K extends Key, V>(): View<K, V> {
  */
 export function toView<T, K extends Key, V>(
   view: View<K, V>,
-  options: ToViewOptions<T, NoInfer<K>, NoInfer<V>> &
-    ([T] extends [V | undefined] ? unknown : { readonly value: unknown }),
+  options: ToViewOptions<T, K, V> & ([T] extends [V | undefined] ? unknown : { readonly value: unknown }),
 ): MonoTypeOperatorFunction<T> {
   if (!(view instanceof KeptView)) throw optionError('toView', 'its first argument', 'what createView() gives', view);
   const { key, value = (input: T) => input as unknown as V } = checkObject<ToViewOptions<T, K, V>>(
