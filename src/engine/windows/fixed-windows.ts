@@ -1,22 +1,17 @@
 import { emitWindow, FiringWatch } from '../firings.js';
 import { type Key, normalizeKey } from '../key.js';
-import { KeyTable } from '../key-table.js';
 import type { Host, Logic } from '../logic.js';
-import { RecordError } from '../reject.js';
-import { type Firing, keptKey, type Row, rowsOf, type WindowResult } from '../row.js';
-import type { Ledger } from '../state/state.js';
+import { type Firing, type Row, rowsOf, type WindowResult } from '../row.js';
 import { showTime } from '../time.js';
-import { TimeHeap } from '../time-heap.js';
 import { inStrides, type MaybeWork, type Work } from '../work.js';
 import type { Grid, Span } from './grid.js';
 import type { WindowRules } from './rules.js';
-import { Cell, mergedRows, Slice, Track } from './slice.js';
+import { type Cell, mergedRows, type Slice } from './slice.js';
+import { Slices } from './slices.js';
 import { SlidingRows } from './sliding-rows.js';
 
 /** The starts of the slices that wait for an early firing. */
 export type FixedWindowsSnapshot = number[];
-
-export type SavedCell<K> = [key: K, state: unknown];
 
 /**
  * Windows whose bounds are known beforehand: tumbling, hopping and calendar.
@@ -26,23 +21,14 @@ export type SavedCell<K> = [key: K, state: unknown];
  * then closed but kept for the allowed lateness, and then gone. A slice goes with its last window.
  */
 export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsSnapshot> {
-  private readonly tracks = new KeyTable<Track<K>>();
-  private readonly slices = new Map<number, Slice<K>>();
-  /** Every slice, and those that no closed window has taken in yet, by start. */
-  private readonly kept = new TimeHeap<Slice<K>>();
-  private readonly waiting = new TimeHeap<Slice<K>>();
+  private readonly slices: Slices<K>;
   private readonly sliding: SlidingRows<K, R>;
   private changed: Slice<K>[] = [];
-  private cells = 0;
-  /** The two slices last used, which spare most events a look-up. */
-  private current = new Slice<K>(Infinity, Infinity, Infinity);
-  private previous = this.current;
   /** The windows that end at or before this are closed. */
   private closedUntil = -Infinity;
   private firstOpen: Span = { start: -Infinity, end: -Infinity };
   private firstKept = this.firstOpen;
   private readonly firings: FiringWatch;
-  private readonly ledger: Ledger<Cell<K>, SavedCell<K>> | undefined;
 
   constructor(
     private readonly host: Host<WindowResult<K, R>>,
@@ -52,24 +38,14 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
   ) {
     this.firings = new FiringWatch(host);
     this.sliding = new SlidingRows(rules.aggregation);
-    this.ledger = host.state.ledger?.('cells', {
-      size: () => this.cells,
-      all: () => cellsOf(this.slices.values()),
-      record: ({ slice, key, state }) => [slice.start, [key, state]],
-    });
+    this.slices = new Slices(grid, host.state);
   }
 
   *onStart(): Work {
     if (this.host.watermark > -Infinity) yield* this.advance(this.host.watermark);
-    for (const saved = this.ledger?.saved; saved?.size; yield) {
-      const start = saved.firstTime;
-      const [key, state] = saved.shift();
-      if (start < this.firstKept.start) continue;
-      const slice = this.sliceAt(start)!;
-      const track = this.tracks.get(key);
-      (track?.cellIn(slice) ?? this.addCell(slice, track, key, state)).state = state;
-    }
-    for (const start of this.changedAtStart) if (this.slices.has(start)) this.markChanged(this.slices.get(start)!);
+    yield* this.slices.restore(this.firstKept.start);
+    for (const start of this.changedAtStart)
+      if (start >= this.firstKept.start) this.markChanged(this.slices.at(start)!);
   }
 
   /** Only where all of its windows are gone. `onValue` reports an event that has missed some of them. */
@@ -79,15 +55,16 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
 
   onValue(value: T, timeMs: number): MaybeWork {
     this.firings.see(value);
-    const slice = this.sliceAt(timeMs);
+    const { slices } = this;
+    const slice = slices.at(timeMs);
     if (slice === undefined) return;
     const { aggregation } = this.rules;
     const key = normalizeKey(this.rules.key(value));
-    const track = this.tracks.get(key);
+    const track = slices.tracks.get(key);
     const known = track?.cellIn(slice);
     if (known !== undefined) known.state = aggregation.add(known.state, value, timeMs);
-    const cell = known ?? this.addCell(slice, track, key, aggregation.add(aggregation.create(), value, timeMs));
-    this.ledger?.changed.add(cell);
+    const cell = known ?? slices.addCell(slice, track, key, aggregation.add(aggregation.create(), value, timeMs));
+    slices.ledger?.changed.add(cell);
     if (!slice.changed) this.markChanged(slice);
     if (slice.firstEnd <= this.closedUntil) return this.onBehind(value, timeMs, slice, cell, known === undefined);
   }
@@ -106,74 +83,23 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
   }
 
   size(): number {
-    return this.cells;
+    return this.slices.cells;
   }
 
   snapshot(): FixedWindowsSnapshot {
     return this.changed.map(({ start }) => start);
   }
 
-  /** Undefined for a time between two windows. */
-  private sliceAt(timeMs: number): Slice<K> | undefined {
-    return timeMs >= this.current.start && timeMs < this.current.end ? this.current : this.findSlice(timeMs);
-  }
-
-  private findSlice(timeMs: number): Slice<K> | undefined {
-    let slice: Slice<K> | undefined = this.previous;
-    if (timeMs < slice.start || timeMs >= slice.end) {
-      if (Math.abs(timeMs) > this.grid.limit) {
-        throw new RecordError(
-          'invalid',
-          `the time ${timeMs} is too far from 1970 to have a window; times are epoch ms`,
-        );
-      }
-      const span = this.grid.sliceAt(timeMs);
-      slice = this.slices.get(span.start) ?? this.addSlice(span);
-      if (slice === undefined) return undefined;
-    }
-    this.previous = this.current;
-    this.current = slice;
-    return slice;
-  }
-
-  private addSlice({ start, end }: Span): Slice<K> | undefined {
-    const first = this.grid.windowAfter(start);
-    if (first.start > start) return undefined;
-    const slice = new Slice<K>(start, end, first.end);
-    this.slices.set(start, slice);
-    this.kept.push(start, slice);
-    this.waiting.push(start, slice);
-    return slice;
-  }
-
-  private addCell(slice: Slice<K>, known: Track<K> | undefined, key: K, state: unknown): Cell<K> {
-    const track = known ?? new Track(keptKey(key));
-    if (known === undefined) this.tracks.add(track);
-    const cell = new Cell(track, slice, state);
-    track.add(cell);
-    slice.cells.push(cell);
-    this.cells++;
-    return cell;
-  }
-
   private *advance(watermark: number): Work {
     yield* this.closeUntil(watermark);
     this.firstOpen = this.grid.windowAfter(watermark);
     this.firstKept = this.grid.windowAfter(watermark - this.rules.latenessMs);
-    while (this.kept.firstTime < this.firstKept.start) {
-      const slice = this.kept.shift();
-      this.slices.delete(slice.start);
-      this.cells -= slice.cells.length;
-      yield* inStrides(slice.cells, (cell) => {
-        this.ledger?.changed.delete(cell);
-        if (!cell.track.drop(cell)) this.tracks.delete(cell.track);
-      });
-      slice.clear();
-    }
+    yield* this.slices.dropBefore(this.firstKept.start);
   }
 
   private *closeUntil(watermark: number): Work {
-    const { grid, waiting, sliding } = this;
+    const { grid, sliding } = this;
+    const { waiting } = this.slices;
     while (waiting.size > 0 || !sliding.isEmpty) {
       const window = grid.windowAfter(Math.max(this.closedUntil, sliding.isEmpty ? waiting.firstTime : -Infinity));
       if (window.end > watermark) break;
@@ -185,8 +111,8 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
 
   /** Takes the next slice of `window` off the waiting list, passing over any that only late events have made. */
   private nextSlice(window: Span): Slice<K> | undefined {
-    while (this.waiting.firstTime < window.end) {
-      const slice = this.waiting.shift();
+    while (this.slices.waiting.firstTime < window.end) {
+      const slice = this.slices.waiting.shift();
       if (slice.start >= window.start) return slice;
     }
     return undefined;
@@ -244,7 +170,7 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
       const { start, end } = window;
       inside = inside.filter((other) => other.start >= start);
       for (; time < end; time = this.grid.sliceAt(time).end) {
-        const other = this.slices.get(time);
+        const other = this.slices.byStart.get(time);
         if (other) inside.push(other);
       }
       yield this.fire(window, firing, yield* mergedRows(inside, this.rules.aggregation));
@@ -256,8 +182,4 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
   private fire({ start, end }: Span, firing: Firing, rows: Row<K, R>[]): void {
     if (rows.length > 0) emitWindow(this.host, { start, end, firing, rows });
   }
-}
-
-function* cellsOf<K extends Key>(slices: Iterable<Slice<K>>): Iterable<Cell<K>> {
-  for (const { cells } of slices) yield* cells;
 }

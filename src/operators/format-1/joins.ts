@@ -3,7 +3,8 @@ import type { Host } from '../../engine/logic.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { put } from '../../engine/state/state.js';
 import type { AsOfSnapshot } from '../joins/as-of-logic.js';
-import type { IntervalSnapshot, SavedEvent } from '../joins/interval-logic.js';
+import type { IntervalSnapshot } from '../joins/interval-logic.js';
+import type { SavedEvent } from '../joins/kept-events.js';
 
 interface Event {
   readonly time: number;

@@ -2,7 +2,8 @@ import type { Aggregation } from '../../engine/aggregation.js';
 import type { Key } from '../../engine/key.js';
 import { KeyTable } from '../../engine/key-table.js';
 import type { Host } from '../../engine/logic.js';
-import type { FixedWindowsSnapshot, SavedCell } from '../../engine/windows/fixed-windows.js';
+import type { FixedWindowsSnapshot } from '../../engine/windows/fixed-windows.js';
+import type { SavedCell } from '../../engine/windows/slices.js';
 
 interface Saved {
   readonly slices: { start: number; changed: boolean; states: SavedCell<Key>[] }[];

@@ -1,12 +1,8 @@
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
-import { KeyTable } from '../../engine/key-table.js';
 import type { Host, Logic } from '../../engine/logic.js';
-import { keptKey } from '../../engine/row.js';
-import type { Ledger } from '../../engine/state/state.js';
-import { TimeIndex } from '../../engine/time-index.js';
-import { TimeQueue } from '../../engine/time-queue.js';
 import type { Work } from '../../engine/work.js';
 import { type JoinType, LEFT, RIGHT } from './join.js';
+import { type Kept, KeptEvents } from './kept-events.js';
 
 export interface IntervalRule<L, R> {
   readonly leftKey: (event: L) => Key;
@@ -18,182 +14,105 @@ export interface IntervalRule<L, R> {
 
 export interface IntervalSnapshot {
   /** By input. */
-  readonly ended: readonly boolean[];
+  readonly ended: boolean[];
   readonly serial: number;
-}
-
-/** An event is saved again if it is matched later, and its serial number tells that it is the same. */
-export type SavedEvent = [serial: number, key: Key, value: unknown, matched: boolean];
-
-interface Entry {
-  readonly serial: number;
-  readonly time: number;
-  readonly value: unknown;
-  readonly slot: Slot;
-  matched: boolean;
-}
-
-/** The kept events of one key, by input. It lives for as long as it has any. */
-interface Slot {
-  readonly key: Key;
-  readonly indexes: [TimeIndex<Entry> | undefined, TimeIndex<Entry> | undefined];
 }
 
 interface Side {
   readonly input: number;
+  readonly other: number;
   readonly key: (event: never) => Key;
   /** A partner's time, less that of an event of this side, is from `low` to `high`. */
   readonly low: number;
   readonly high: number;
   readonly outer: boolean;
-  readonly kept: TimeQueue<Entry>;
-  readonly ledger: Ledger<Entry, SavedEvent> | undefined;
-  readonly pair: (partner: Entry, own: Entry) => boolean;
-  ended: boolean;
+  readonly pair: (partner: Kept, own: Kept) => boolean;
 }
 
-/**
- * Pairs an event, as it arrives, with the kept events of the other side, and keeps it while a partner may still come.
- *
- * A kept event is in its key's index and in its side's queue. Both are stable orders by time, so the first of the
- * queue is also the first of its index.
- */
+/** Pairs an event, as it arrives, with the kept events of the other side, and keeps it while a partner may still come. */
 export class IntervalLogic<L, R> implements Logic<L | R, IntervalSnapshot> {
-  private readonly slots = new KeyTable<Slot>();
-  private readonly left: Side;
-  private readonly right: Side;
-  private serial: number;
+  private readonly sides: readonly [Side, Side];
+  private readonly kept: KeptEvents;
+  private readonly ended: boolean[];
 
   constructor(
     { leftKey, rightKey, lowMs, highMs, type }: IntervalRule<L, R>,
     private readonly host: Host<{ left: unknown; right: unknown }>,
     { ended, serial }: IntervalSnapshot = { ended: [false, false], serial: 0 },
   ) {
-    this.left = this.createSide(LEFT, leftKey, lowMs, highMs, type === 'left' || type === 'full', ended[LEFT]!);
-    this.right = this.createSide(RIGHT, rightKey, -highMs, -lowMs, type === 'right' || type === 'full', ended[RIGHT]!);
-    this.serial = serial;
+    const side = (input: number, key: Side['key'], low: number, high: number, name: JoinType): Side => {
+      const pair: Side['pair'] = (partner, own) => this.pair(input, own, partner);
+      return { input, other: 1 - input, key, low, high, outer: type === name || type === 'full', pair };
+    };
+    this.sides = [side(LEFT, leftKey, lowMs, highMs, 'left'), side(RIGHT, rightKey, -highMs, -lowMs, 'right')];
+    this.kept = new KeptEvents(host.state, serial);
+    this.ended = ended;
   }
 
   *onStart(): Work {
-    for (const side of [this.left, this.right]) {
-      const saved = side.ledger?.saved;
-      while (saved?.size) {
-        const time = saved.firstTime;
-        const ofTime = new Map<number, Entry>();
-        while (saved.firstTime === time) {
-          const [serial, key, value, matched] = saved.shift();
-          if (ofTime.has(serial)) ofTime.get(serial)!.matched = matched;
-          else if (this.mayMatch(side, time)) {
-            ofTime.set(serial, this.keep(side, { serial, time, value, slot: this.slotOf(key), matched }));
-          }
-          yield;
-        }
-      }
-    }
+    for (const side of this.sides) yield* this.kept.restore(side.input, (time) => this.mayMatch(side, time));
   }
 
   onValue(value: L | R, time: number, input: number): void {
-    const side = input === LEFT ? this.left : this.right;
-    const other = input === LEFT ? this.right : this.left;
+    const side = this.sides[input]!;
     const key = normalizeKey(side.key(value as never));
     const matchable = !hasNull(key);
     // In an outer join it waits its turn, or a side that runs ahead would put the output far out of order.
     if (!matchable && !side.outer) return;
-    const entry = { serial: this.serial++, time, value, slot: this.slotOf(key), matched: false };
-    if (matchable) entry.slot.indexes[other.input]?.scan(entry, side.low, side.high, side.pair);
-    if (!this.mayMatch(side, time)) this.retire(side, entry);
-    else {
-      this.keep(side, entry);
-      side.ledger?.changed.add(entry);
-    }
+    const event = this.kept.create(key, time, value);
+    if (matchable) event.slot.indexes[side.other]?.scan(event, side.low, side.high, side.pair);
+    if (this.mayMatch(side, time)) this.kept.keep(input, event);
+    else this.retire(input, event);
   }
 
   *onWatermark(watermark: number): Work {
-    const { left, right } = this;
+    const { sides, kept } = this;
     for (;;) {
-      const leftPassed = watermark - left.kept.firstTime - left.high;
-      const rightPassed = watermark - right.kept.firstTime - right.high;
+      const leftPassed = watermark - kept.queues[LEFT].firstTime - sides[LEFT].high;
+      const rightPassed = watermark - kept.queues[RIGHT].firstTime - sides[RIGHT].high;
       if (leftPassed <= 0 && rightPassed <= 0) return;
-      yield this.dropFirst(leftPassed >= rightPassed ? left : right);
+      const input = leftPassed >= rightPassed ? LEFT : RIGHT;
+      yield this.retire(input, kept.shift(input));
     }
   }
 
   /** Once one input has ended, no event of the other has a partner to wait for. */
   *onInputEnd(input: number): Work {
-    (input === LEFT ? this.left : this.right).ended = true;
-    const other = input === LEFT ? this.right : this.left;
-    while (other.kept.size > 0) yield this.dropFirst(other);
+    const { other } = this.sides[input]!;
+    this.ended[input] = true;
+    while (this.kept.queues[other]!.size > 0) yield this.retire(other, this.kept.shift(other));
   }
 
   /** Any kept event may yet be half of a result, and what follows may go by the time of either half. */
   hold(watermark: number): number {
-    return Math.min(watermark, this.left.kept.firstTime, this.right.kept.firstTime);
+    return Math.min(watermark, this.kept.queues[LEFT].firstTime, this.kept.queues[RIGHT].firstTime);
   }
 
   size(): number {
-    return this.left.kept.size + this.right.kept.size;
+    return this.kept.queues[LEFT].size + this.kept.queues[RIGHT].size;
   }
 
   snapshot(): IntervalSnapshot {
-    return { ended: [this.left.ended, this.right.ended], serial: this.serial };
-  }
-
-  private createSide(input: number, key: Side['key'], low: number, high: number, outer: boolean, ended: boolean): Side {
-    const pair = (partner: Entry, own: Entry): boolean => {
-      const other = input === LEFT ? this.right : this.left;
-      if (other.outer && !partner.matched) other.ledger?.changed.add(partner);
-      partner.matched = own.matched = true;
-      this.emit(input, own.value, partner.value);
-      return !this.host.closed;
-    };
-    const kept = new TimeQueue<Entry>();
-    const ledger = this.host.state.ledger?.<Entry, SavedEvent>(input === LEFT ? 'left' : 'right', {
-      size: () => kept.size,
-      *all() {
-        for (const [, entry] of kept) yield entry;
-      },
-      record: ({ time, serial, slot, value, matched }) => [time, [serial, slot.key, value, matched]],
-    });
-    return { input, key, low, high, outer, kept, ledger, pair, ended };
+    return { ended: this.ended, serial: this.kept.serial };
   }
 
   /** Whether a partner may still come for an event of this side and time. */
   private mayMatch(side: Side, time: number): boolean {
-    return !(side === this.left ? this.right : this.left).ended && this.host.watermark - time <= side.high;
+    return !this.ended[side.other] && this.host.watermark - time <= side.high;
   }
 
-  private slotOf(key: Key): Slot {
-    let slot = this.slots.get(key);
-    if (slot === undefined) {
-      slot = { key: keptKey(key), indexes: [undefined, undefined] };
-      this.slots.add(slot);
-    }
-    return slot;
+  /** Gives whether to go on. */
+  private pair(input: number, own: Kept, partner: Kept): boolean {
+    if (!partner.matched && this.sides[1 - input]!.outer) this.kept.touch(1 - input, partner);
+    partner.matched = own.matched = true;
+    this.emit(input, own.value, partner.value);
+    return !this.host.closed;
   }
 
-  private keep(side: Side, entry: Entry): Entry {
-    const { indexes } = entry.slot;
-    const index = indexes[side.input];
-    if (index) index.insert(entry);
-    else indexes[side.input] = new TimeIndex(entry);
-    side.kept.push(entry.time, entry);
-    return entry;
-  }
-
-  private dropFirst(side: Side): void {
-    const entry = side.kept.shift();
-    side.ledger?.changed.delete(entry);
-    const { indexes } = entry.slot;
-    const index = indexes[side.input]!;
-    index.shift();
-    if (index.isEmpty) indexes[side.input] = undefined;
-    this.retire(side, entry);
-  }
-
-  /** An event that is in no index has met all the partners that it will. */
-  private retire(side: Side, { slot, value, matched }: Entry): void {
-    if (!slot.indexes[LEFT] && !slot.indexes[RIGHT]) this.slots.delete(slot);
-    if (side.outer && !matched) this.emit(side.input, value, null);
+  /** The event has met all the partners that it will. */
+  private retire(input: number, event: Kept): void {
+    this.kept.letGo(event);
+    if (!event.matched && this.sides[input]!.outer) this.emit(input, event.value, null);
   }
 
   private emit(input: number, own: unknown, partner: unknown): void {
