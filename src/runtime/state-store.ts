@@ -6,8 +6,8 @@ export interface StateStore {
   readonly stateStore: unknown;
 }
 
-/** What is inside a `StateStore`. `isSaved` says whether checkpoints will ask what has changed. */
-export type OpenStorage = (codec: Codec, isSaved: boolean) => Promise<Storage>;
+/** What is inside a `StateStore`. */
+export type OpenStorage = (codec: Codec) => Promise<Storage>;
 
 export function checkStateStore(name: string, state: StateStore | undefined): void {
   if (state !== undefined && typeof state?.stateStore !== 'function') {
@@ -18,8 +18,8 @@ export function checkStateStore(name: string, state: StateStore | undefined): vo
 /** scripts/finish-build.mjs turns this `import()` into `require` for CommonJS. */
 export const loadOnDemand = () => import('./checkpoints/on-demand.js');
 
-export async function openStorage(state: StateStore | undefined, isSaved: boolean): Promise<Storage> {
+export async function openStorage(state: StateStore | undefined): Promise<Storage> {
   const { loadCodec, memoryStorage } = await loadOnDemand();
   const codec = await loadCodec();
-  return state ? (state.stateStore as OpenStorage)(codec, isSaved) : memoryStorage(codec);
+  return state ? (state.stateStore as OpenStorage)(codec) : memoryStorage(codec);
 }

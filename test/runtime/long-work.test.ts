@@ -33,7 +33,7 @@ import {
   tumblingWindow,
   windowRows,
 } from 'rxjs-event-time';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { memoryStore } from '../support/memory-store.js';
 import { heardWarnings, range, tail, trickle, watch } from '../support/probes.js';
 
@@ -174,6 +174,25 @@ describe('long work in a pipeline with checkpoints', () => {
       );
     await all(pipeline(build, { checkpoint: { store: memoryStore(), every: 1 } }));
     expect([done, most <= 1002]).toEqual([KEYS, true]);
+  });
+
+  it('goes into the queue of mapAsync once a checkpoint has waited for ten seconds', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const { checkpoint } = saved();
+    let calls = 0;
+    const call = () => new Promise((resolve) => setTimeout(resolve, 1000, calls++));
+    const build = () => fromArray(crowd).pipe(...PIPES.aggregateByKey(), mapAsync(call));
+    const seen = watch(pipeline(build, { checkpoint: { ...checkpoint, every: '1s' } }));
+    const newest = () => Math.max(...checkpoint.store.stored.keys());
+    while (calls === 0) await turn();
+    const before = newest();
+    await vi.advanceTimersByTimeAsync(10_000);
+    expect([newest(), seen.values.length]).toEqual([before, 10]);
+    await vi.advanceTimersByTimeAsync(2000);
+    while (newest() === before) await turn();
+    seen.stop();
+    expect(calls).toBeLessThan(14);
   });
 
   it('holds the sources of other branches', async () => {

@@ -1,4 +1,8 @@
 import type { Context, GraphNode } from '../graph/types.js';
+import { startBackgroundTimer } from '../timers.js';
+
+/** Well within the time limit of a Kafka transaction, which stays open until the checkpoint. */
+const PATIENCE_MS = 10_000;
 
 /** Brings the running nodes of a pipeline to a standstill, for a checkpoint or a stop. */
 export class Pause {
@@ -20,8 +24,7 @@ export class Pause {
 
   /** Stops the sources, waits for work in flight, freezes every node and has the sinks make their output durable. */
   async begin(): Promise<void> {
-    // Once mapAsync begins no call, the results of a paused step pile up before it. Only a stop is worth that.
-    while (!this.draining && this.run.holdsSources) await this.run.progress();
+    if (this.run.holdsSources) await this.letPausedWorkEnd();
     this.draining = true;
     this.run.onProgress();
     while (!this.isSettled()) await this.run.progress();
@@ -45,5 +48,15 @@ export class Pause {
     this.frozen = false;
     for (const node of [...this.nodes]) node.thaw?.();
     this.run.onProgress();
+  }
+
+  /** Once mapAsync begins no call, the results of a paused step pile up before it. A stop is worth that, as is a long wait. */
+  private async letPausedWorkEnd(): Promise<void> {
+    const cancel = startBackgroundTimer(PATIENCE_MS, () => {
+      this.draining = true;
+      this.run.onProgress();
+    });
+    while (!this.draining && this.run.holdsSources) await this.run.progress();
+    cancel();
   }
 }

@@ -29,7 +29,7 @@ export class Supervisor<T> {
     const run = new PipelineRun(onReject, paces);
     const storage: Exclusive = {
       open: async () => {
-        run.storage = await openStorage(state, checkpoint !== undefined);
+        run.storage = await openStorage(state);
       },
       close: async () => run.storage!.close?.(),
     };
