@@ -14,16 +14,23 @@ const GET_EVERY_MS = 5;
 const agent = new Agent({ keepAlive: true });
 
 /** `fetch` would cost the client more than the request costs the server. */
-const send = (url: string, body?: unknown): Promise<void> =>
+const statusOf = (url: string, body: unknown): Promise<number | undefined> =>
   new Promise((resolve, reject) => {
     request(url, { agent, method: body ? 'POST' : 'GET' }, (response) => {
-      response
-        .resume()
-        .on('end', response.statusCode === 200 ? resolve : () => reject(new Error(`${url}: ${response.statusCode}`)));
+      response.resume().on('end', () => resolve(response.statusCode));
     })
       .on('error', reject)
       .end(JSON.stringify(body));
   });
+
+/** Tries again after a 503, as a client would, and gives how often it had to. */
+async function send(url: string, body?: unknown): Promise<number> {
+  for (let retries = 0; ; retries++) {
+    const status = await statusOf(url, body);
+    if (status === 200) return retries;
+    if (status !== 503 || retries === 5) throw new Error(`${url} answered ${status}`);
+  }
+}
 
 const onStore = (store: 'files' | 'PostgreSQL') =>
   benchmark({
@@ -55,8 +62,12 @@ const onStore = (store: 'files' | 'PostgreSQL') =>
         async ({ report }) => {
           const startedAt = performance.now();
           let sent = 0;
+          let refused = 0;
           const clients = Array.from({ length: CLIENTS }, async () => {
-            while (sent < events) await send(`${url}/events`, { page: `/${(sent++ * 7919) % pages}` });
+            while (sent < events) {
+              const retries = await send(`${url}/events`, { page: `/${(sent++ * 7919) % pages}` });
+              refused += retries;
+            }
           });
           // A GET does not wait for the one before, so a stall counts for every request that it holds up.
           const gets: Promise<number>[] = [];
@@ -67,6 +78,7 @@ const onStore = (store: 'files' | 'PostgreSQL') =>
           } while (sent < events);
           await Promise.all(clients);
           report('acknowledged/s', (1000 * events) / (performance.now() - startedAt));
+          report('503s', refused);
           const waits = (await Promise.all(gets)).sort((a, b) => a - b);
           report('GET p99 ms', waits[Math.floor(waits.length * 0.99)]!);
           report('GET max ms', waits.at(-1)!);
