@@ -14,6 +14,7 @@ import {
   merge,
   mergeMap,
   mergeWith,
+  of,
   repeat,
   retry,
   Subject,
@@ -209,8 +210,18 @@ describe('elsewhere a warning names the step and the cure', () => {
     ],
     [
       'a groupBy between two shares',
-      /createSource pass share\(\) runs outside/,
+      /countWindows .*share\(\) and groupBy/,
       () => trickle([1], clock).pipe(share(), perGroup(time, countWindows()), share()),
+    ],
+    [
+      'a mergeMap between two shares',
+      /createSource pass share\(\) runs outside/,
+      () =>
+        trickle([1], clock).pipe(
+          share(),
+          mergeMap((ms) => of(ms).pipe(countWindows())),
+          share(),
+        ),
     ],
     [
       'a merge with a shared input',
@@ -299,4 +310,20 @@ describe('a pipeline does not harm', () => {
     await all(pipeline(build, { signal: stop.signal }));
     expect(side).toMatchObject({ values: expected, completed: true, error: undefined });
   });
+});
+
+it('the steps of a groupBy between two shares get the clock, and hold it for what follows', async () => {
+  heardWarnings();
+  const rejects = [];
+  const inOrder = orderByTime({ time });
+  const build = () =>
+    tail([3, 2, 6, 9, 30], { time, maxDelay: 4 }).pipe(
+      share(),
+      perGroup((ms) => ms % 2, inOrder),
+      share(),
+      inOrder,
+      take(4),
+    );
+  const output = await lastValueFrom(pipeline(build, { onReject: (reject) => rejects.push(reject) }).pipe(toArray()));
+  expect([output, rejects]).toEqual([[2, 3, 6, 9], []]);
 });

@@ -17,7 +17,7 @@ export const isBuild = (frame: Frame | undefined): boolean =>
  * Where a subscription belongs: to the inlet that it leads to. One that leads to a dead end belongs to whoever is
  * subscribing just now, or else to where it was made. So what a subscriber of a user's Subject starts stays outside.
  */
-export function locate(route: readonly Hop[], madeIn: Frame | undefined): Frame | undefined {
+export function locate(route: readonly Hop[], madeIn: Frame | undefined, isOfGroup = false): Frame | undefined {
   const { frame } = ambient;
   const inlet = ambient.junctions.get(route.at(-1)!)?.frame;
   if (inlet && frame && inlet.context === frame.context) return frame;
@@ -28,6 +28,7 @@ export function locate(route: readonly Hop[], madeIn: Frame | undefined): Frame 
   if (isBuild(madeIn)) return { context: madeIn!.context, inner: frame !== undefined };
   // That value is on its way to a dead end, so a groupBy may be hidden behind it.
   if (frame?.port && frame.port.hops[0] !== frame.route!.at(-1)) {
+    if (isOfGroup) return frame;
     const { label } = frame.node!;
     const message = `a step that is subscribed as the values of ${label} pass share() runs outside the pipeline.`;
     frame.context?.warnOnce('hidden-clock', label, `${message} If it belongs inside, leave out share() and groupBy.`);

@@ -2,7 +2,7 @@ import type { StepState } from '../../engine/state/step-state.js';
 import { SaveableRun, type SavedOperator } from '../checkpoints/saveable-run.js';
 import type { JoinGraph, OperatorPlan } from '../operator-spec.js';
 import { partIn } from '../part-mark.js';
-import { routeFrom } from './hops.js';
+import { isGroup, pipedFrom, routeFrom } from './hops.js';
 import { locate, subscribeNode } from './join.js';
 import { NodeRun } from './node.js';
 import type { Frame, GraphPort } from './types.js';
@@ -54,7 +54,7 @@ const join =
   (always: boolean): JoinGraph =>
   (plan, subscriber) => {
     const route = routeFrom(subscriber);
-    const frame = locate(route, plan.madeIn);
+    const frame = locate(route, plan.madeIn, isGroup(pipedFrom(plan.inputs[0]!.source).at(-1)!));
     if (!always && !frame?.context) return false;
     subscribeNode(plan, route, frame, () => new OperatorNode(plan, frame));
     return true;
