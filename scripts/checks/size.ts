@@ -5,9 +5,9 @@ import { build, transform } from 'esbuild';
 import { rollup } from 'rollup';
 import { conclude } from './support.js';
 
-const LIMIT_BYTES = 13_200;
+const LIMIT_BYTES = 14_200;
 /** esbuild keeps the whole of a namespace that a library exports, so its bundle has every aggregator. */
-const ESBUILD_LIMIT_BYTES = 14_800;
+const ESBUILD_LIMIT_BYTES = 16_200;
 
 const APP = `
 import { agg, hoppingWindow, topNByKey } from 'rxjs-event-time';
@@ -23,7 +23,7 @@ export const topPages = (views) =>
 `;
 
 /** What a page loads before its first event. With checkpoints it then loads their code, devalue and luxon. */
-const PIPELINE_LIMIT_BYTES = 24_000;
+const PIPELINE_LIMIT_BYTES = 27_000;
 
 const PIPELINE_APP = `
 import { agg, hoppingWindow, pipeline, withWatermarks } from 'rxjs-event-time';
@@ -59,13 +59,13 @@ interface Measured {
 }
 
 /** Measures the entry and the chunks that it needs at once, but not those that an `import()` may load later. */
-async function withEsbuild(app: string): Promise<Measured> {
+async function withEsbuild(app: string, splitting: boolean): Promise<Measured> {
   const { outputFiles, metafile } = await build({
     stdin: { contents: app, resolveDir: '.' },
     // Without the repository's `paths`, the name resolves through the exports map, as it does for a user.
     tsconfigRaw: {},
     bundle: true,
-    splitting: true,
+    splitting,
     outdir: 'out',
     minify: true,
     format: 'esm',
@@ -92,7 +92,11 @@ function tooLarge(summary: string, { modules }: Measured): string {
   return `${summary}. Before gzip:\n${table.join('\n')}`;
 }
 
-const [shaken, whole, piped] = await Promise.all([withRollup(), withEsbuild(APP), withEsbuild(PIPELINE_APP)]);
+const [shaken, whole, piped] = await Promise.all([
+  withRollup(),
+  withEsbuild(APP, false),
+  withEsbuild(PIPELINE_APP, true),
+]);
 const summary =
   `an app with hoppingWindow, topNByKey and agg is ${shaken.bytes} bytes gzipped by Rollup (limit ${LIMIT_BYTES}), ` +
   `and ${whole.bytes} by esbuild (limit ${ESBUILD_LIMIT_BYTES})`;

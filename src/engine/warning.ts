@@ -21,6 +21,7 @@ export type WarningCode =
   | 'damaged-checkpoint'
   | 'no-position'
   | 'lost-at-stop'
+  | 'whole-checkpoints'
   | 'results-cut-off'
   | 'table-kept'
   | 'state-not-saved'

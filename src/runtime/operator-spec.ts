@@ -61,6 +61,8 @@ export interface RuntimeHost<O> extends Host<O> {
   follow?(watermark: number): void;
   /** Calls into the logic from a callback, once it is free. Then moves the clock, wakes sources, and may complete. */
   step(action: () => void): void;
+  /** Where long work is paced, resolves after a pause such as a generator gets. */
+  rest?(): Promise<void> | undefined;
   /** Lets paused sources look again at `isFull`. */
   wakeSources?(): void;
   fail(error: unknown): void;

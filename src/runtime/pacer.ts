@@ -45,6 +45,12 @@ export class Pacer {
     state?.trim();
   }
 
+  /** Resolves once the event loop has had a turn, and the steps downstream can take more. */
+  async rest(): Promise<void> {
+    await new Promise<void>(nextTurn);
+    while (!this.run.closed && isBackedUp(this.node)) await this.node.context!.progress();
+  }
+
   close(): void {
     const { run, node } = this;
     if (run.paused && !node.context!.closed) {
@@ -63,9 +69,8 @@ export class Pacer {
   }
 
   private async resumeLater(work: Work, origin: Origin | undefined): Promise<void> {
-    const { run, node } = this;
-    await new Promise<void>(nextTurn);
-    while (!run.closed && isBackedUp(node)) await node.context!.progress();
+    const { run } = this;
+    await this.rest();
     ambient.origin = origin;
     run.paused = false;
     try {

@@ -195,6 +195,17 @@ describe('long work in a pipeline with checkpoints', () => {
     expect(calls).toBeLessThan(14);
   });
 
+  it('includes a long queue of mapAsync, whose calls resolve at once', async () => {
+    const meter = turnMeter();
+    const build = () =>
+      of(...crowd).pipe(
+        mapAsync(async (event) => event),
+        meter.pipe,
+      );
+    expect(await all(pipeline(build, saved()))).toEqual(crowd);
+    expect(meter.most).toBeLessThanOrEqual(2000);
+  });
+
   it('holds the sources of other branches', async () => {
     const build = () => {
       const table$ = fromArray(crowd.slice(0, 999)).pipe(

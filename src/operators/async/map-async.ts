@@ -4,6 +4,7 @@ import { originAt } from '../../engine/logic.js';
 import { checkFunction, checkInteger, checkObject } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import type { Queue } from '../../engine/state/state.js';
+import { SLICE } from '../../engine/work.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import { withFrame } from '../../runtime/graph/ambient.js';
 import type { Frame } from '../../runtime/graph/types.js';
@@ -39,6 +40,8 @@ class MapAsyncLogic<T, R> implements RuntimeLogic<T, undefined> {
   /** Begun and not yet emitted whole, in input order. */
   private readonly calls = new Fifo<Call<T, R>>();
   private running = 0;
+  private begun = 0;
+  private resting = false;
   private readonly subscriptions = new Subscription();
 
   constructor(
@@ -60,8 +63,10 @@ class MapAsyncLogic<T, R> implements RuntimeLogic<T, undefined> {
   /** Begins as many calls as may run. None begins while a checkpoint waits, so that it never waits for long. */
   resume(): void {
     const { host } = this;
-    while (this.running < this.concurrency && this.waiting.size > 0 && !host.context?.draining && !host.closed) {
+    while (this.running < this.concurrency && this.waiting.size > 0) {
+      if (this.resting || host.context?.draining || host.closed) return;
       this.begin({ watermark: this.waiting.firstTime, ...this.waiting.shift(), results: [], done: false });
+      if (++this.begun % SLICE === 0) this.rest();
     }
   }
 
@@ -72,6 +77,18 @@ class MapAsyncLogic<T, R> implements RuntimeLogic<T, undefined> {
   isSettled = (): boolean => this.calls.size === 0;
   size = (): number => this.calls.size + this.waiting.size;
   dispose = (): void => this.subscriptions.unsubscribe();
+
+  /** Calls that resolve at once would work off a long queue with no turn of the event loop, and no regard for a sink. */
+  private rest(): void {
+    const rested = this.host.rest?.();
+    this.resting = rested !== undefined;
+    rested?.then(() =>
+      this.host.step(() => {
+        this.resting = false;
+        this.resume();
+      }),
+    );
+  }
 
   private begin(call: Call<T, R>): void {
     const { host } = this;

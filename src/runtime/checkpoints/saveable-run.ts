@@ -71,6 +71,10 @@ export class SaveableRun<I, O, S> extends LinkedRun<I, O, S> {
     if (this.logic) this.run(() => this.logic!.resume?.());
   }
 
+  rest(): Promise<void> | undefined {
+    return this.context?.paces && !this.node.inner ? this.pacer?.rest() : undefined;
+  }
+
   /** The work that was paused is done. */
   proceed(): void {
     this.run(() => {});

@@ -26,6 +26,11 @@ export class Supervisor<T> {
   ) {
     const { onReject, checkpoint, state } = options;
     const paces = checkpoint !== undefined || state !== undefined;
+    if (state && checkpoint && !checkpoint.store.pieces) {
+      const message =
+        'pipeline: the state is on disk, but its checkpoint store takes each checkpoint whole, in memory.';
+      warn('whole-checkpoints', `${message} If the store can hold many ids at once, give it pieces: true.`);
+    }
     const run = new PipelineRun(onReject, paces);
     const storage: Exclusive = {
       open: async () => {

@@ -6,6 +6,8 @@ import { agg, aggregateByKey, fromArray, orderByTime, pipeline, processByKey, se
 import { diskState, fileCheckpoints, toJsonLines } from 'rxjs-event-time/node';
 import { describe, expect, it, vi } from 'vitest';
 import { bundleProgram, namesIn, testFolder } from '../../support/disk.js';
+import { memoryStore } from '../../support/memory-store.js';
+import { heardWarnings } from '../../support/probes.js';
 
 const time = (event) => event.at;
 const key = (event) => event.user;
@@ -147,4 +149,17 @@ describe('diskState', () => {
     expect(namesIn(at('dir')).join(' ')).toMatch(/^(checkpoint-\d+ )+disk-state$/);
     expect(run('unlimited')).toBe('20000\n');
   });
+});
+
+it.each([
+  [false, ['whole-checkpoints']],
+  [true, []],
+])('warns where the store takes no pieces: %s', async (pieces, codes) => {
+  const warnings = heardWarnings();
+  const options = {
+    state: diskState({ dir: testFolder()('state') }),
+    checkpoint: { store: { ...memoryStore(), pieces } },
+  };
+  await lastValueFrom(pipeline(() => fromArray([1]), options));
+  expect(warnings.codes()).toEqual(codes);
 });
