@@ -1,7 +1,7 @@
 import { getSystemErrorName } from 'node:util';
 import { diskError } from '../../disk/errors.js';
 import { nextTurn } from '../../runtime/timers.js';
-import { BAD_TRANSACTION, type Database, type Range } from './lmdb.js';
+import { type Database, isLmdbError, type Range } from './lmdb.js';
 
 /** The most records, and about the most characters, that are read or written in one go. */
 const BATCH = 1000;
@@ -24,7 +24,8 @@ export function folderError(folder: string, cause: unknown): Error {
   const why = name === 'EIO' ? 'the disk is full, or is failing' : message;
   const known = name ? Object.assign(new Error(why, { cause }), { code: name }) : cause;
   const error = diskError(`diskState: cannot write to ${folder}`, known);
-  error.message += '. Make room there or choose another dir, and run again. What a checkpoint holds is not lost.';
+  const cure = isLmdbError(cause) ? 'Run again' : 'Make room there or choose another dir, and run again';
+  error.message += `. ${cure}. What a checkpoint holds is not lost.`;
   return error;
 }
 
@@ -96,33 +97,48 @@ export class Disk {
     }
   }
 
-  /** Each batch also takes a batch of garbage away, so that a busy job cannot make it faster than it goes. */
-  private flush(triesLeft = 3): void {
-    const { open: database, pending, garbage } = this;
-    const emptied: string[] = [];
-    try {
-      database.transactionSync(() => {
-        for (const [key, value] of pending) {
-          if (value === undefined) database.removeSync(key);
-          else database.putSync(key, value);
-        }
-        let left = BATCH;
-        for (const prefix of garbage) {
-          const keys = [...database.getKeys(rangeOf(prefix, '', left))];
-          for (const key of keys) database.removeSync(key);
-          if (keys.length < left) emptied.push(prefix);
-          left -= keys.length + 1;
-          if (left <= 0) break;
-        }
-      });
-    } catch (error) {
-      if (triesLeft === 1 || (error as { code?: unknown }).code !== BAD_TRANSACTION)
-        throw folderError(this.folder, error);
-      this.flush(triesLeft - 1);
-      return;
+  /**
+   * Each batch also takes a batch of garbage away, so that a busy job cannot make it faster than it goes.
+   *
+   * Very rarely lmdb 3 trips over its own list of free pages, and undoes the transaction. That depends on just how many
+   * pages the transaction needs, so the same writes are tried again in smaller ones.
+   */
+  private flush(): void {
+    const { open: database, pending } = this;
+    for (let size = BATCH, isDone = false; !isDone; ) {
+      const writes = [...pending].slice(0, size);
+      try {
+        let emptied: string[] = [];
+        database.transactionSync(() => {
+          for (const [key, value] of writes) {
+            if (value === undefined) database.removeSync(key);
+            else database.putSync(key, value);
+          }
+          emptied = this.removeGarbage(size);
+        });
+        for (const prefix of emptied) this.garbage.delete(prefix);
+        isDone = writes.length === pending.size;
+        if (!isDone) for (const [key] of writes) pending.delete(key);
+      } catch (error) {
+        if (!isLmdbError(error) || size === 1) throw folderError(this.folder, error);
+        size = Math.ceil(Math.min(size, writes.length || size) / 3);
+      }
     }
-    for (const prefix of emptied) garbage.delete(prefix);
     pending.clear();
     this.pendingLength = 0;
+  }
+
+  /** Gives the prefixes that have no keys left. */
+  private removeGarbage(most: number): string[] {
+    const emptied: string[] = [];
+    let left = most;
+    for (const prefix of this.garbage) {
+      const keys = [...this.database.getKeys(rangeOf(prefix, '', left))];
+      for (const key of keys) this.database.removeSync(key);
+      if (keys.length < left) emptied.push(prefix);
+      left -= keys.length + 1;
+      if (left <= 0) break;
+    }
+    return emptied;
   }
 }

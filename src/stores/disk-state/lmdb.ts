@@ -2,9 +2,6 @@
 
 const PACKAGE = 'lmdb';
 
-/** MDB_BAD_TXN. lmdb has undone the transaction, as it does when its list of free pages fails its own checks. */
-export const BAD_TRANSACTION = -30782;
-
 export interface Range {
   readonly start: string;
   readonly end: string;
@@ -46,9 +43,9 @@ const keyEncoder = {
   readKey: (source: Buffer, start: number, end: number): string => source.toString('latin1', start, end),
 };
 
-/**
- * Nothing is synced, since no run reads another's file. With `useWritemap`, a full disk would kill the process. The list
- * of free pages is not kept between transactions, so lmdb saves it whole, and not by its less proven way of saving parts.
- */
+/** Nothing is synced, since no run reads another's file. With `useWritemap`, a full disk would kill the process. */
 export const openDatabase = (lmdb: Lmdb, path: string): Database =>
-  lmdb.open({ path, noSubdir: true, noSync: true, maxFreeSpaceToRetain: 0, encoding: 'string', keyEncoder });
+  lmdb.open({ path, noSubdir: true, noSync: true, encoding: 'string', keyEncoder });
+
+/** lmdb gives the system's errors by their numbers, and its own by numbers below zero. */
+export const isLmdbError = (error: unknown): boolean => Number((error as { code?: unknown }).code) < 0;
