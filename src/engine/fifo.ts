@@ -26,8 +26,4 @@ export class Fifo<T> {
     }
     return item;
   }
-
-  toArray(): T[] {
-    return this.items.slice(this.head) as T[];
-  }
 }

@@ -9,6 +9,6 @@ it('keeps its order while it grows and shrinks', () => {
       fifo.push(step);
       model.push(step);
     } else expect(fifo.shift()).toBe(model.shift());
-    if (step % 1000 === 0) expect([fifo.size, fifo.at(0), fifo.toArray()]).toEqual([model.length, model[0], model]);
+    if (step % 1000 === 0) expect(Array.from({ length: fifo.size }, (_, at) => fifo.at(at))).toEqual(model);
   }
 });

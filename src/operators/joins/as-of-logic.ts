@@ -3,7 +3,7 @@ import type { Host, Logic } from '../../engine/logic.js';
 import { checkAnswer } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';
-import { put, type Queue, type Table } from '../../engine/state/state.js';
+import { type Entry, put, type Queue, type Table } from '../../engine/state/state.js';
 import { showTime } from '../../engine/time.js';
 import type { MaybeWork, Work } from '../../engine/work.js';
 import { LEFT, RIGHT, unmatchedMessage } from './join.js';
@@ -42,6 +42,11 @@ interface Version<R> {
   readonly deleted: boolean;
 }
 
+interface InForce<R> {
+  readonly time: number;
+  readonly value: R;
+}
+
 /**
  * Joins each event to the latest version of its key, by replaying both inputs in time order as the watermark allows.
  * Only one version of a key is ever in force, so nothing is searched, and a hot key costs no more than any other.
@@ -51,7 +56,7 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot> {
   /** Those that are not yet in force. */
   private readonly versions: Queue<Version<R>>;
   /** The version in force. Under a `maxAgeMs` each key is in `expiries` once, and stays here as null until then. */
-  private readonly rows: Table<{ time: number; value: R } | null>;
+  private readonly rows: Table<InForce<R> | null>;
   private readonly expiries: Queue<Key>;
   /** The time of a key's last tombstone. */
   private readonly graves: Table<number>;
@@ -149,7 +154,7 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot> {
 
   private bury(time: number, key: Key): void {
     const { graves, burials, kept } = this;
-    this.clearRow(key);
+    this.clearRow(this.rows.edit(key));
     put(graves, key, time);
     burials.push(time, key);
     if (burials.size <= MOST_GRAVES) return;
@@ -161,9 +166,10 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot> {
   private match(time: number): void {
     const { rule, host } = this;
     const { key, value, location } = this.events.shift();
-    const row = this.rows.get(key)?.value;
+    const entry = rule.consume ? this.rows.edit(key) : this.rows.get(key);
+    const row = entry?.value;
     if (row && time - row.time <= rule.maxAgeMs) {
-      if (rule.consume) this.clearRow(key);
+      if (rule.consume) this.clearRow(entry);
       host.emit(rule.result(value, row.value));
     } else if (rule.unmatched === 'emit') host.emit(rule.result(value, null as R));
     else if (rule.unmatched === 'reject') {
@@ -180,8 +186,7 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot> {
     }
   }
 
-  private clearRow(key: Key): void {
-    const row = this.rows.edit(key);
+  private clearRow(row: Entry<InForce<R> | null> | undefined): void {
     if (!row?.value) return;
     this.kept.rows--;
     if (this.rule.maxAgeMs < Infinity) row.value = null;
