@@ -30,13 +30,30 @@ export class FiringWatch {
     this.warned = true;
     warn(
       'firings-added-up',
-      `${this.host.name} takes in the ${firing} firings of a window, so it counts some events more than once. ` +
+      `${this.host.name} takes in the ${firing} firings of a window, so it may count some events more than once. ` +
         "Filter for firing === 'onTime' before it, or give it the events themselves.",
     );
   }
 }
 
-export function firingOf(value: unknown): unknown {
+/** The early and late firings that a step has taken in. Its state keeps no mark, so this guesses one for what it emits. */
+export class HeldFirings {
+  hasAny = false;
+  private unlabelled: Origin['firing'] = undefined;
+
+  note(value: unknown, firing: Origin['firing']): void {
+    this.hasAny = true;
+    if (!firingOf(value)) this.unlabelled = firing;
+  }
+
+  of(value: unknown, origin: Origin | undefined): Origin['firing'] {
+    const firing = firingOf(value);
+    if (firing === 'early' || firing === 'late') return firing;
+    return firing === 'onTime' ? undefined : (origin?.firing ?? this.unlabelled);
+  }
+}
+
+function firingOf(value: unknown): unknown {
   const row = value as { start?: unknown; firing?: unknown } | null | undefined;
   return typeof row?.start === 'number' ? row.firing : undefined;
 }

@@ -1,5 +1,5 @@
 import type { Observer } from 'rxjs';
-import { asFiring, firingOf } from '../engine/firings.js';
+import { asFiring, HeldFirings } from '../engine/firings.js';
 import { keptOrigin, type Origin } from '../engine/logic.js';
 import { RecordError, type RecordLocation, type RejectReason } from '../engine/reject.js';
 import { memoryState } from '../engine/state/memory-state.js';
@@ -41,8 +41,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   protected valuesWaiting = 0;
   private readonly backlog: (() => void)[] = [];
   private readonly timers = new Set<() => void>();
-  /** It has taken in such a firing with no label. State keeps no mark, so all that it emits from then on counts as one. */
-  private firing: Origin['firing'] = undefined;
+  private readonly firings = new HeldFirings();
   private watchesClock: boolean;
   private stopWatchingClock: (() => void) | undefined = undefined;
   private readonly units: TimeUnitWatch = new TimeUnitWatch(this);
@@ -80,8 +79,8 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   }
 
   emit(value: O): void {
-    if (this.firing && !ambient.origin?.firing) ambient.origin = asFiring(ambient.origin, this.firing);
-    this.observer.next(value);
+    if (this.firings.hasAny) this.emitMarked(value);
+    else this.observer.next(value);
   }
 
   reject(reason: RejectReason, message: string, value: unknown, location?: RecordLocation): void {
@@ -107,7 +106,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
 
   onValue(input: Input<I>, value: I): void {
     const origin = ambient.origin;
-    if (origin?.firing && !this.plan.spec.stateless && !firingOf(value)) this.firing = origin.firing;
+    if (origin?.firing && !this.plan.spec.stateless) this.firings.note(value, origin.firing);
     if (this.busy) {
       this.defer(input, value, keptOrigin(origin));
       return;
@@ -199,6 +198,13 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     if (this.backlog.length > 0) this.workOff();
     if (ambient.origin !== origin) ambient.origin = origin;
     this.busy = this.frozen || this.closed || this.paused;
+  }
+
+  private emitMarked(value: O): void {
+    const { origin } = ambient;
+    ambient.origin = asFiring(origin, this.firings.of(value, origin));
+    this.observer.next(value);
+    ambient.origin = origin;
   }
 
   private *thenEnd(work: MaybeWork): Work {

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import {
+  asapScheduler,
   asyncScheduler,
   combineLatest,
   concat,
@@ -15,6 +16,7 @@ import {
   Subject,
   share,
   shareReplay,
+  startWith,
   switchMap,
   takeUntil,
   tap,
@@ -272,6 +274,19 @@ describe('a plain operator that pairs values', () => {
   const settings = () => fromArray([7, 7, 7, 7], { id: 'settings' });
 
   it.each([
+    ['merge', () => [merge(settings(), new Subject())]],
+    ['concat', () => [concat(settings(), tail([], { id: 'updates' }))]],
+    ['observeOn', () => [settings().pipe(observeOn(asapScheduler))]],
+    ['a second argument that is live', () => [of(1), tail([7], { id: 'settings' })]],
+  ])('warns at a restart where what it kept came through %s', async (_, others) => {
+    const [run, warnings] = [job(), heardWarnings()];
+    const build = () => trickle([1, 2, 3, 4, 5, 6]).pipe(withLatestFrom(...others()));
+    await run(build, first);
+    await run(build);
+    expect(warnings.lines).toContainEqual(expect.stringMatching(/kept of .*"settings".*state-not-saved/));
+  });
+
+  it.each([
     ['withLatestFrom', (values$) => values$.pipe(withLatestFrom(settings()))],
     ['withLatestFrom, behind shareReplay', (values$) => values$.pipe(withLatestFrom(settings().pipe(shareReplay(1))))],
     [
@@ -466,4 +481,22 @@ describe('a new run in the same process', () => {
     times.push(2);
     expect(await job(slow)(() => tail(times), first)).toEqual([2]);
   });
+});
+
+it('a stop that comes while the pipe is being subscribed takes its checkpoint', async () => {
+  const run = job();
+  const build = () => trickle([1, 2]).pipe(startWith(0));
+  expect([await run(build, first), await run(build)]).toEqual([[0], [0, 1, 2]]);
+});
+
+it('a refused restart leaves a shared source running for its other subscribers', async () => {
+  const run = job();
+  const table = () => fromArray([1], { id: 'table' });
+  const events = () => trickle([1, 2, 3, 4], { id: 'events' });
+  await run(() => merge(table().pipe(filter(() => false)), events()), at(2));
+  const shared$ = events().pipe(share());
+  const refused = run(() => shared$.pipe(...lookUp(table(), { id: 'new' })));
+  const other = lastValueFrom(shared$);
+  await expect(refused).rejects.toThrow(/is new, but its input/);
+  expect(await other).toBe(4);
 });

@@ -78,6 +78,10 @@ describe('the early and late firings of a window', () => {
       ]);
     });
 
+    it('are known though a map drops their firing afterwards', async () => {
+      expect(await warningsOf(...rows(), holding, unlabelled, totals.tumblingWindow)).toHaveLength(1);
+    });
+
     it('draw none if they are filtered out before it or after it', async () => {
       expect(await warningsOf(...rows(), onTime, unlabelled, holding, totals.tumblingWindow)).toEqual([]);
       expect(await warningsOf(...rows(), holding, onTime, unlabelled, totals.tumblingWindow)).toEqual([]);

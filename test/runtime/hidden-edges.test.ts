@@ -1,6 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import {
+  asapScheduler,
   catchError,
   concat,
   defaultIfEmpty,
@@ -14,6 +15,7 @@ import {
   merge,
   mergeMap,
   mergeWith,
+  observeOn,
   of,
   repeat,
   retry,
@@ -326,4 +328,12 @@ it('the steps of a groupBy between two shares get the clock, and hold it for wha
     );
   const output = await lastValueFrom(pipeline(build, { onReject: (reject) => rejects.push(reject) }).pipe(toArray()));
   expect([output, rejects]).toEqual([[2, 3, 6, 9], []]);
+});
+
+it('observeOn keeps the groups of a Subject outside a pipeline that feeds it before a share', async () => {
+  const [subject$, warnings] = [new Subject(), heardWarnings()];
+  const outside = lastValueFrom(subject$.pipe(observeOn(asapScheduler), perGroup(time, countWindows()), toArray()));
+  const build = () => trickle([1, 2], clock).pipe(tap(subject$), share(), countWindows());
+  await lastValueFrom(pipeline(build, { checkpoint: { store: memoryStore() } }));
+  expect([(await outside).length, warnings.lines]).toEqual([2, []]);
 });

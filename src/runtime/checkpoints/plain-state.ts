@@ -1,7 +1,7 @@
 // A checkpoint does not hold what RxJS's own operators keep. These are the places where a restart can tell.
 import { warn } from '../../engine/warning.js';
 import { ambient, junctionAt } from '../graph/ambient.js';
-import { before, firstInputOf, type Hop, listens, mayBePaired, treeOf } from '../graph/hops.js';
+import { before, type Hop, inputsOf, listens, mayBePaired, treeOf } from '../graph/hops.js';
 import type { GraphNode, GraphPort } from '../graph/types.js';
 import { nodesUpstream } from '../graph/walk.js';
 import { shown } from './names.js';
@@ -17,6 +17,9 @@ const pairedIn = (ports: readonly GraphPort[]): Hop[] =>
 /** The subscribers that the values of `node` pass, up to the next step that has state. */
 const hopsAfter = (node: GraphNode): Hop[] =>
   node.links.flatMap(({ route, port }) => [...route, ...(port?.node?.spec.stateless ? hopsAfter(port.node) : [])]);
+
+/** A mergeMap before takeUntil looks like an input of a pairing too, but only like the last. */
+const isKept = (hop: Hop): boolean => mayBePaired(hop) && inputsOf(hop.destination).at(-1) !== hop;
 
 /** Finds the steps whose values a plain operator keeps. The notifier of `takeUntil` looks the same, until it gets one. */
 export class Pairings {
@@ -48,11 +51,14 @@ export function replay(
   ports: readonly GraphPort[],
 ): () => void {
   const hops = saved.state === undefined && saved.spoke !== false ? pairedIn(ports) : [];
+  const own = saved.spoke && saved.state === undefined ? hopsAfter(node).filter(isKept) : [];
   const pairs = hops.map((hop) => [hop, hop.destination!] as const);
   node.replay(saved.state, saved.watermark ?? -Infinity);
   const pairings = pairs.filter(([hop]) => hop.closed).map(([, pairing]) => pairing);
   const cutsOff = running.some((other) => other.closed && !other.completed);
   return () => {
+    // Behind a merge or an observeOn its input of the pairing stays open, and may or may not get another value.
+    if (own.some((hop) => !hop.closed)) warnLost(node);
     if (!cutsOff && pairings.every((hop) => hop.closed)) return;
     const loss = `${shown(node)} had ended, and a checkpoint does not hold what ${PAIRING} kept of it`;
     const cure = `${CURE} Then name the step in checkpoint.discard, or use an empty store.`;
@@ -65,12 +71,12 @@ export function replay(
   };
 }
 
+const warnLost = (node: GraphNode): void =>
+  warn('state-not-saved', `what ${PAIRING} kept of ${shown(node)} is lost at a restart. ${CURE}`);
+
 /** For a step that had emitted, and goes on. */
 export function warnIfPaired(resumed: GraphNode): void {
-  // A mergeMap before takeUntil looks like a second input, but never like the first.
-  const isKept = (hop: Hop): boolean => mayBePaired(hop) && firstInputOf(hop.destination!) === hop;
-  if (!hopsAfter(resumed).some(isKept)) return;
-  warn('state-not-saved', `what ${PAIRING} kept of ${shown(resumed)} is lost at a restart. ${CURE}`);
+  if (hopsAfter(resumed).some(isKept)) warnLost(resumed);
 }
 
 /** For a step that had emitted. An operator that answers the end of its input with a value has missed those. */

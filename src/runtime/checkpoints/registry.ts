@@ -11,6 +11,7 @@ import type { States } from './states.js';
 /** What a registry needs of the run that it belongs to. */
 export interface RegistryOwner {
   started: boolean;
+  readonly unstarted: Set<GraphNode>;
   ports(): GraphPort[];
   inOrder(): GraphNode[];
   wire(subscribe: () => void): void;
@@ -173,6 +174,7 @@ export class Registry {
 
   private start(node: GraphNode): void {
     const saved = this.savedOf.get(node);
+    this.owner.unstarted.delete(node);
     if (node.closed) return;
     if (this.plan.regular && saved?.spoke && !(saved.ended && node.spec.hasResult)) warnIfReduced(node);
     if (saved?.ended) this.replay(node, saved);

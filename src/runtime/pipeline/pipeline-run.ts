@@ -32,6 +32,8 @@ export class PipelineRun implements Context {
   storage: Storage | undefined = undefined;
   /** Until then no node is started. */
   started: boolean;
+  /** The nodes that came before that, and have not been started since. */
+  readonly unstarted = new Set<GraphNode>();
   /** Rises whenever a node that a checkpoint may hold comes or goes. */
   outlineChanges = 0;
   registry: Registry | undefined = undefined;
@@ -163,6 +165,7 @@ export class PipelineRun implements Context {
     if (!node.inner) this.outlineChanges++;
     if (wiring.madeIn?.context === this) this.own.add(node);
     this.runs.set(wiring.observable, node);
+    if (!this.started && !this.closed) this.unstarted.add(node);
     node.spec.onJoin?.(this);
     if (this.pause.frozen) node.freeze?.();
     if (this.registry && !this.closed) this.attempt(() => this.registry!.add(node));
@@ -181,6 +184,7 @@ export class PipelineRun implements Context {
   onClosed(node: GraphNode): void {
     this.nodes.delete(node);
     this.sources.delete(node);
+    this.unstarted.delete(node);
     if (!node.inner) this.outlineChanges++;
     if (this.outline.has(node) && this.ended.push(node) > ENDED_KEPT) this.forget(this.ended.shift()!);
     this.onProgress();
@@ -200,6 +204,7 @@ export class PipelineRun implements Context {
   }
 
   private startNode(node: GraphNode): void {
+    this.unstarted.delete(node);
     const step = node.spec.options.id ?? node.label;
     node.start(undefined, this.closed ? undefined : this.newState?.(step));
   }
@@ -222,7 +227,7 @@ export class PipelineRun implements Context {
     if (this.stopping) for (const node of open.reverse()) node.complete();
     else for (const node of open) node.error(new Error(`${node.label}: its pipeline has ended`));
     // What other subscribers share goes on for them, even if it was still waiting for a checkpoint to load.
-    if (!this.started) for (const node of nodes.reverse()) if (!node.closed && !isOwn(node)) node.start();
+    for (const node of nodes.reverse()) if (this.unstarted.has(node) && !node.closed && !isOwn(node)) node.start();
   }
 
   private forget(node: GraphNode): void {

@@ -59,7 +59,9 @@ export class Supervisor<T> {
         coordinator.take('finished').then(this.complete, this.fail);
       },
     });
-    if (this.turn && !this.ended) this.load();
+    if (!this.turn || this.ended) return;
+    this.load();
+    if (options.signal?.aborted) this.stop();
   }
 
   /** Opens the stores, and then starts the nodes. */
@@ -90,6 +92,8 @@ export class Supervisor<T> {
       this.complete();
     };
     this.run.pause.requestStop();
+    // The pipe is still being subscribed, and `start` comes back to this.
+    if (this.turn && !this.loading) return;
     if (this.coordinator) this.coordinator.take('stopping').then(finish, this.fail);
     else if (this.turn)
       this.load()
