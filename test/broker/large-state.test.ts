@@ -107,11 +107,13 @@ describe('a state topic', () => {
 
     // This run folds, and fails with its pieces, its manifest and its tombstones at the broker.
     const commit = spyOn(TransactionalProducer.prototype, 'commit').mockRejectedValue(new Error('crash'));
+    const send = spyOn(TransactionalProducer.prototype, 'send');
     await feed(KEYS);
     await expect(all(job())).rejects.toThrow('crash');
     commit.mockRestore();
-    const written = await read(state, { isolation: 'read_uncommitted' });
-    expect(written.at(-1).offset).toBeGreaterThan((await recordsOf(state)).at(-1).offset);
+    // The topic cannot show that, since the cleaner may have removed the aborted records already.
+    expect(send.mock.calls.map(([{ key }]) => key)).toContain('checkpoint');
+    send.mockRestore();
     const again = await runUntil(job, (values) => values.length === KEYS);
     expect(again).toEqual(Array.from({ length: KEYS }, (_, key) => (key < 100 ? 4 : 3)));
 
