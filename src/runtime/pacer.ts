@@ -30,6 +30,11 @@ export class Pacer {
     private readonly state: StepState | undefined,
   ) {}
 
+  /** Not inside switchMap or the like, where the next step would overtake this one. */
+  get mayPause(): boolean {
+    return this.node.context!.paces && !this.node.inner;
+  }
+
   perform(work: MaybeWork): void {
     const { run, state } = this;
     while (work && !run.closed) {
@@ -64,8 +69,7 @@ export class Pacer {
     const values = this.run.valuesIn - this.valuesBefore;
     this.valuesBefore = this.run.valuesIn;
     this.steps = 0;
-    // A step inside switchMap or the like would be overtaken by the next one.
-    return this.node.context!.paces && !this.node.inner && values * STEPS_FOR_A_VALUE < SLICE;
+    return this.mayPause && values * STEPS_FOR_A_VALUE < SLICE;
   }
 
   private async resumeLater(work: Work, origin: Origin | undefined): Promise<void> {

@@ -79,3 +79,12 @@ export function put<V>(table: Table<V>, key: Key, value: V): void {
   if (entry === undefined) table.add(key, value);
   else entry.value = value;
 }
+
+/** As `put`, but undefined deletes the key. */
+export function putOrDelete<V>(table: Table<V>, key: Key, value: V | undefined): void {
+  if (value !== undefined) put(table, key, value);
+  else {
+    const entry = table.get(key);
+    if (entry) table.delete(entry);
+  }
+}

@@ -4,7 +4,7 @@ import type { Host, Logic } from '../../engine/logic.js';
 import { checkFunction, checkObject, optionError } from '../../engine/options.js';
 import { keptKey } from '../../engine/row.js';
 import { MemoryTable } from '../../engine/state/memory-state.js';
-import { type LastingTable, put, type State } from '../../engine/state/state.js';
+import { type LastingTable, putOrDelete, type State } from '../../engine/state/state.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
 
@@ -84,11 +84,7 @@ class ViewLogic<T, K extends Key, V> implements Logic<T> {
   }
 
   onValue(value: T): void {
-    const { table } = this.view;
-    const key = normalizeKey(this.keyOf(value));
-    const kept = this.keptOf(value);
-    if (kept !== undefined) put(table, key, kept);
-    else if (table.get(key)) table.delete(table.get(key)!);
+    putOrDelete(this.view.table, normalizeKey(this.keyOf(value)), this.keptOf(value));
     this.host.emit(value);
   }
 

@@ -3,7 +3,7 @@ import { type Host, type Logic, originAt } from '../../engine/logic.js';
 import { optionError, show } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';
-import { put, type Queue, type Table } from '../../engine/state/state.js';
+import { putOrDelete, type Queue, type Table } from '../../engine/state/state.js';
 import { Timers, type TimersSnapshot } from '../../engine/state/timers.js';
 import { showTime, type Time, toEpochMs } from '../../engine/time.js';
 import type { MaybeWork, Work } from '../../engine/work.js';
@@ -138,9 +138,7 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnap
   }
 
   private writeState(state: S | undefined): void {
-    const key = this.currentKey();
-    if (state !== undefined) put(this.states, key, state);
-    else if (this.states.get(key)) this.states.delete(this.states.get(key)!);
+    putOrDelete(this.states, this.currentKey(), state);
   }
 
   private setTimer(time: Time): void {

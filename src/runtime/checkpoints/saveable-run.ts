@@ -72,7 +72,7 @@ export class SaveableRun<I, O, S> extends LinkedRun<I, O, S> {
   }
 
   rest(): Promise<void> | undefined {
-    return this.context?.paces && !this.node.inner ? this.pacer?.rest() : undefined;
+    return this.pacer?.mayPause ? this.pacer.rest() : undefined;
   }
 
   /** The work that was paused is done. */
