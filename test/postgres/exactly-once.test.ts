@@ -10,7 +10,8 @@ import { PostgresTarget } from '../../src/sinks/postgres/target.js';
 import { bundleProgram, testFolder } from '../support/disk.js';
 import { memoryStore } from '../support/memory-store.js';
 import { range, tail } from '../support/probes.js';
-import { startJob, untilWritten, usePostgres } from './support.js';
+import { startJob } from '../support/start-job.js';
+import { untilWritten, usePostgres } from './support.js';
 
 const { database, server } = usePostgres();
 

@@ -4,7 +4,8 @@ import { fromArray, pipeline } from 'rxjs-event-time';
 import { postgresCheckpoints } from 'rxjs-event-time/postgres';
 import { expect, it } from 'vitest';
 import { tail } from '../support/probes.js';
-import { startJob, usePostgres } from './support.js';
+import { startJob } from '../support/start-job.js';
+import { usePostgres } from './support.js';
 
 const { database } = usePostgres();
 const BYTES = Uint8Array.of(0, 39, 92, 255);

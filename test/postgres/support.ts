@@ -1,6 +1,4 @@
 import pg from 'pg';
-import { lastValueFrom } from 'rxjs';
-import { pipeline } from 'rxjs-event-time';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { type PostgresServer, startPostgres } from '../../scripts/postgres/server.js';
 
@@ -35,19 +33,6 @@ export function usePostgres() {
     return { url, pool: newPool(), newPool, sql, column, cut };
   }
   return { database, server: () => server };
-}
-
-/** Starts a pipeline whose only checkpoints are at its start and its stop, unless `every` says otherwise. */
-export function startJob(build, store, every: string | number = '1h', discard: string[] = []) {
-  const abort = new AbortController();
-  const run = pipeline(build, { checkpoint: { store, every, discard }, signal: abort.signal });
-  const ended = lastValueFrom(run, { defaultValue: undefined });
-  ended.catch(() => {});
-  const stop = () => {
-    abort.abort();
-    return ended;
-  };
-  return { ended, stop };
 }
 
 /** Waits until a sink has written into a transaction that is still open. */

@@ -5,6 +5,7 @@ import { agg, aggregateByKey, createInbox, createSource, pipeline, tumblingWindo
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { memoryStore } from '../support/memory-store.js';
 import { range } from '../support/probes.js';
+import { startJob } from '../support/start-job.js';
 
 beforeEach(() => void vi.spyOn(console, 'warn').mockImplementation(() => {}));
 afterEach(() => {
@@ -15,17 +16,7 @@ afterEach(() => {
 const sum = () => aggregateByKey({ key: () => 0, aggregate: agg.sum((n: number) => n), emit: 'updates' });
 const codeOf = (push) => push.then(() => 'ok').catch((error) => error.code);
 
-function start(inbox, store, build = () => inbox.events.pipe(sum())) {
-  const abort = new AbortController();
-  const run = pipeline(build, { checkpoint: { store, every: '1h' }, signal: abort.signal });
-  const ended = lastValueFrom(run, { defaultValue: undefined });
-  ended.catch(() => {});
-  const stop = () => {
-    abort.abort();
-    return ended;
-  };
-  return { ended, stop };
-}
+const start = (inbox, store, build = () => inbox.events.pipe(sum())) => startJob(build, store);
 
 /** The sum that a restart would find in a copy of the store as it is now. */
 async function savedSum({ stored }) {
