@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { concat, EMPTY, lastValueFrom, merge, NEVER, of, Subject, throwError } from 'rxjs';
-import { createSink, fromArray, pipeline } from 'rxjs-event-time';
+import { createSink, fromArray, mapAsync, pipeline } from 'rxjs-event-time';
 import { describe, expect, it, vi } from 'vitest';
 import { memoryStore } from '../support/memory-store.js';
 import { heardWarnings, range, sleep, tail, trickle, watch } from '../support/probes.js';
@@ -186,6 +186,33 @@ describe('with checkpoints', () => {
       expect([shown, staged.size]).toEqual([range(12), 0]);
     });
     await fc.assert(property, { seed: 16, numRuns: 40 });
+  });
+
+  it('repeats the commit of a sink on a side branch, after a crash at the finish', async () => {
+    const store = memoryStore();
+    const shown: number[] = [];
+    let crashes = 1;
+    function open() {
+      const written: number[] = [];
+      return {
+        write: (values) => written.push(...values),
+        prepare: () => written.splice(0),
+        commit(values) {
+          if (values.length > 0 && crashes-- > 0) throw new Error('crash');
+          shown.push(...values.filter((value) => !shown.includes(value)));
+        },
+      };
+    }
+    const build = () => {
+      const numbers = fromArray([1, 2]);
+      const slowly = mapAsync((n: number) => sleep(5).then(() => n));
+      numbers.pipe(slowly, createSink({ open })).subscribe({ error() {} });
+      return numbers;
+    };
+    const run = () => lastValueFrom(pipeline(build, { checkpoint: { store } }), { defaultValue: undefined });
+    await expect(run()).rejects.toThrow('crash');
+    await run();
+    expect(shown).toEqual([1, 2]);
   });
 
   it('writes each value at least once with write alone', async () => {

@@ -117,13 +117,16 @@ export class Coordinator implements Checkpoints {
     if (!this.run.closed) this.cancelTimer = startBackgroundTimer(this.everyMs, () => this.take());
   }
 
-  private async checkpoint(occasion: Occasion): Promise<void> {
+  private async checkpoint(occasion: Occasion, isRepeat = false): Promise<void> {
     const { run, writer } = this;
     if (run.closed || this.over) return;
     const beganAt = performance.now();
     await run.pause.begin();
-    const again = occasion !== 'running' && this.recovering?.pending === true;
-    const written = await this.write(occasion === 'finished');
+    // A run that had finished is not started again, so a sink that is still open, on a side branch, must commit before that.
+    const commitsFirst =
+      occasion === 'finished' && !isRepeat && run.inOrder().some((node) => !node.closed && node.spec.commits?.());
+    const again = commitsFirst || (occasion !== 'running' && this.recovering?.pending === true);
+    const written = await this.write(occasion === 'finished' && !commitsFirst);
     if (!written || run.closed) return;
     const { id } = written;
     for (const participant of this.participants) await participant.commit?.(id, idsOf(written));
@@ -136,7 +139,7 @@ export class Coordinator implements Checkpoints {
     }
     await this.keepOnly([...idsOf(written), ...idsOf(this.committed)]);
     this.committed = written;
-    if (again) await this.checkpoint(occasion);
+    if (again) await this.checkpoint(occasion, true);
   }
 
   /** Begins again if a step comes or goes meanwhile. Nodes that a failure has closed must not be saved as ended. */
