@@ -2,6 +2,7 @@ export type { Duration } from './engine/duration.js';
 export type { Key, KeyPart } from './engine/key.js';
 export type { RecordLocation, Reject, RejectReason } from './engine/reject.js';
 export type { Time } from './engine/time.js';
+export type { Warning } from './engine/warning.js';
 export { type MapAsyncOptions, mapAsync } from './operators/async/map-async.js';
 export { type WithWatermarksOptions, withWatermarks } from './operators/time/with-watermarks.js';
 export type { CheckpointStore } from './runtime/checkpoints/store.js';

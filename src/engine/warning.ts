@@ -48,8 +48,43 @@ export type WarningCode =
   | 'doubtful-message'
   | 'registry-outage';
 
+/** Something that may make a result wrong or late, but does not stop the pipeline. */
+export interface Warning {
+  /** Its kind, such as `'rejected'`. A code never changes its meaning. */
+  readonly code: string;
+  /** Names the step and the cure. */
+  readonly message: string;
+}
+
+export type Warn = (code: WarningCode, message: string) => void;
+
+/** A message may quote a record, which must not be able to drive the terminal or forge a line of the log. */
+export const printable = (message: string): string => message.replace(/\p{Cc}/gu, ' ');
+
+export const toConsole: Warn = (code, message) => console.warn(`rxjs-event-time: ${printable(message)} [${code}]`);
+
+const KEY = Symbol.for('rxjs-event-time.warnings');
+const shared = globalThis as { [KEY]?: { to: Warn | undefined } };
+shared[KEY] ??= { to: undefined };
+
+/**
+ * Where the pipeline that is running just now wants its warnings. The runtime sets it around each call into a step, and it
+ * is global so that the ESM and CommonJS builds share one.
+ */
+export const warnings = shared[KEY];
+
+/** What `warn` would do now, to keep for use after an `await`. */
+export const currentWarn = (): Warn => warnings.to ?? toConsole;
+
 /** The one way in which the library warns. The message names the step and the cure. */
-export function warn(code: WarningCode, message: string): void {
-  // A message may quote a record, which must not be able to drive the terminal or forge a line of the log.
-  console.warn(`rxjs-event-time: ${message.replace(/\p{Cc}/gu, ' ')} [${code}]`);
+export const warn: Warn = (code, message) => currentWarn()(code, message);
+
+export function withWarn<T>(to: Warn | undefined, action: () => T): T {
+  const outer = warnings.to;
+  warnings.to = to;
+  try {
+    return action();
+  } finally {
+    warnings.to = outer;
+  }
 }

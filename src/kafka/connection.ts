@@ -1,5 +1,6 @@
 import { type Duration, durationMs } from '../engine/duration.js';
 import { optionError } from '../engine/options.js';
+import { currentWarn, type Warn } from '../engine/warning.js';
 
 /** A value of one of the client's settings. A few, such as `oauthbearer_token_refresh_cb`, are functions. */
 export type KafkaSetting = string | number | boolean | ((...args: never[]) => unknown);
@@ -21,6 +22,8 @@ export interface Connection {
   readonly brokers: string;
   readonly config: Readonly<Record<string, KafkaSetting>>;
   readonly timeoutMs: number;
+  /** Tells the run that it belongs to of trouble with the cluster. */
+  readonly warn: Warn;
 }
 
 export const KAFKA_OPTIONS = ['brokers', 'config', 'connectTimeout'] as const;
@@ -97,6 +100,7 @@ export function connectionOf(name: string, options: KafkaOptions, inherited?: Co
     brokers,
     config: { ...base?.config, ...checkConfig(name, options.config ?? {}) },
     timeoutMs: durationMs(name, 'connectTimeout', options.connectTimeout ?? base?.timeoutMs ?? '10s', 'positive'),
+    warn: currentWarn(),
   };
 }
 

@@ -1,4 +1,3 @@
-import { warn } from '../engine/warning.js';
 import { EARLIEST, LATEST } from './client/client.js';
 import type { Consumer } from './client/consumer.js';
 import { placeOf, type TopicPartition } from './client/types.js';
@@ -187,7 +186,7 @@ export class Fetcher {
       const unreachable = isOutage(error) || hasCode(error, CODE.unknownPartition);
       if (unreachable && !this.warnedOfOutage && !this.consumer.closed) {
         this.warnedOfOutage = true;
-        warn(
+        this.consumer.connection.warn(
           'kafka-outage',
           `${(error as Error).message}. Waiting for the leader of ${logs.map(placeOf).join(' or ')}.`,
         );

@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkInteger } from '../engine/options.js';
-import { warn } from '../engine/warning.js';
+import { currentWarn, type Warn } from '../engine/warning.js';
 import { defineOperator } from './define-operator.js';
 import { joinGraph } from './graph/operator-node.js';
 import type { Context, NodeSpec } from './graph/types.js';
@@ -46,6 +46,7 @@ export interface SinkRun<T, S> {
   readonly context: Context | undefined;
   /** Aborted when the run ends, so that a call under way can give up waiting. */
   readonly signal: AbortSignal;
+  readonly warn: Warn;
   /** Rejects as `invalid`, from within `write`, a value that `encode` had let through. */
   reject(message: string, value: T): void;
 }
@@ -75,6 +76,7 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
   /** The calls to the writer, in a chain. */
   private calls: Promise<void> = Promise.resolve();
   private readonly ended = new AbortController();
+  private readonly warn = currentWarn();
   private opened = false;
   private finished = false;
   private reported = false;
@@ -93,7 +95,8 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
       host.reject('invalid', message, value);
     };
     const checkpointed = context?.checkpoints !== undefined;
-    this.writer = spec.create({ state: this.state, checkpointed, context, signal: this.ended.signal, reject });
+    const { state, warn } = this;
+    this.writer = spec.create({ state, checkpointed, context, signal: this.ended.signal, warn, reject });
     this.call(async () => {
       await this.writer.open?.();
       this.opened = true;
@@ -149,7 +152,7 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
     // Output that a stop could not put in place is a failure; a failed clean-up must not hide the first error.
     const cleanUp = stopped
       ? ending
-      : ending.catch((error) => warn('clean-up-failed', `${host.name} did not clean up: ${error}`));
+      : ending.catch((error) => this.warn('clean-up-failed', `${host.name} did not clean up: ${error}`));
     host.context?.cleanUps.add(cleanUp);
   }
 

@@ -5,7 +5,7 @@ import { RecordError, type RecordLocation, type RejectReason } from '../engine/r
 import { memoryState } from '../engine/state/memory-state.js';
 import type { State } from '../engine/state/state.js';
 import { showTime, toEpochMs } from '../engine/time.js';
-import { warn } from '../engine/warning.js';
+import { type Warn, warn, warnings } from '../engine/warning.js';
 import { combineWatermarks } from '../engine/watermark.js';
 import type { MaybeWork, Work } from '../engine/work.js';
 import { invalidTimeMessage } from './event-clock.js';
@@ -50,6 +50,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     protected readonly plan: OperatorPlan<I, O, S>,
     private readonly observer: Observer<O>,
     private readonly onReject: RejectHandler,
+    private readonly warn?: Warn,
   ) {
     this.name = plan.name;
     this.openInputs = this.inputs = plan.inputs.map((input, index) => this.createInput(index, input));
@@ -111,13 +112,13 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
       this.defer(input, value, keptOrigin(origin));
       return;
     }
-    this.busy = true;
+    const outerWarn = this.enter();
     try {
       this.take(input, value);
     } catch (error) {
       this.fail(error);
     }
-    this.leave(origin);
+    this.leave(origin, outerWarn);
   }
 
   onInputEnd(input: Input<I>): void {
@@ -188,15 +189,24 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
 
   protected run(action: () => void): void {
     const origin = ambient.origin;
-    this.busy = true;
+    const outerWarn = this.enter();
     this.backlog.unshift(action);
-    this.leave(origin);
+    this.leave(origin, outerWarn);
   }
 
-  /** Ends a call into the logic: works off the backlog, and puts the caller's origin back. */
-  protected leave(origin: Origin | undefined): void {
+  /** Begins a call into the logic. Gives where the caller's warnings go. */
+  protected enter(): Warn | undefined {
+    const outerWarn = warnings.to;
+    if (outerWarn !== this.warn) warnings.to = this.warn;
+    this.busy = true;
+    return outerWarn;
+  }
+
+  /** Ends it: works off the backlog, and puts back what the caller had set. */
+  protected leave(origin: Origin | undefined, outerWarn: Warn | undefined): void {
     if (this.backlog.length > 0) this.workOff();
     if (ambient.origin !== origin) ambient.origin = origin;
+    if (warnings.to !== outerWarn) warnings.to = outerWarn;
     this.busy = this.frozen || this.closed || this.paused;
   }
 

@@ -1,6 +1,6 @@
 import { keptOrigin, type Origin } from '../engine/logic.js';
 import type { StepState } from '../engine/state/step-state.js';
-import { warn } from '../engine/warning.js';
+import { warn, withWarn } from '../engine/warning.js';
 import { type MaybeWork, SLICE, type Work } from '../engine/work.js';
 import { isBackedUp } from './backpressure.js';
 import { ambient } from './graph/ambient.js';
@@ -77,11 +77,13 @@ export class Pacer {
     await this.rest();
     ambient.origin = origin;
     run.paused = false;
-    try {
-      this.perform(work);
-    } catch (error) {
-      run.fail(error);
-    }
+    withWarn(this.node.context!.warn, () => {
+      try {
+        this.perform(work);
+      } catch (error) {
+        run.fail(error);
+      }
+    });
     ambient.origin = undefined;
     if (!run.paused && !run.closed) run.proceed();
   }

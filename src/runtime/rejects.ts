@@ -1,6 +1,6 @@
 import { show } from '../engine/options.js';
 import type { RecordLocation, Reject, RejectReason } from '../engine/reject.js';
-import { warn } from '../engine/warning.js';
+import { currentWarn, warn } from '../engine/warning.js';
 import { ambient, withFrame } from './graph/ambient.js';
 import type { RejectHandler } from './options.js';
 
@@ -41,6 +41,7 @@ export function reportFailure(step: string, error: unknown): void {
 /** Where rejects go when nobody handles them: one warning for each reason, and a total at the end. */
 export class RejectWarnings {
   private readonly counts = new Map<RejectReason, number>();
+  private readonly warn = currentWarn();
 
   constructor(private readonly operator: string) {}
 
@@ -48,7 +49,7 @@ export class RejectWarnings {
     const count = this.counts.get(reject.reason) ?? 0;
     this.counts.set(reject.reason, count + 1);
     if (count > 0) return;
-    warn(
+    this.warn(
       'rejected',
       `${this.operator} rejected a record as ${reject.reason}${place(reject)}: ${reject.message}. ` +
         `${CURES[reject.reason]}, or pass onReject to handle such records.`,
@@ -58,6 +59,6 @@ export class RejectWarnings {
   end(): void {
     if (this.counts.size === 0) return;
     const totals = [...this.counts].map(([reason, count]) => `${count} ${reason}`);
-    warn('rejected-total', `${this.operator} rejected in total: ${totals.join(', ')}.`);
+    this.warn('rejected-total', `${this.operator} rejected in total: ${totals.join(', ')}.`);
   }
 }

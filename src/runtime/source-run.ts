@@ -2,7 +2,7 @@ import type { Origin } from '../engine/logic.js';
 import { checkFunction, optionError } from '../engine/options.js';
 import type { RecordLocation, RejectReason } from '../engine/reject.js';
 import { toEpochMs } from '../engine/time.js';
-import { warn } from '../engine/warning.js';
+import { currentWarn, warn, withWarn } from '../engine/warning.js';
 import { fullPort } from './backpressure.js';
 import { EventClock, type EventClockOwner, invalidTimeMessage } from './event-clock.js';
 import { ambient } from './graph/ambient.js';
@@ -145,8 +145,9 @@ export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventCloc
   private closeReader(): void {
     const reader = this.reader;
     if (!reader?.close) return;
+    const tell = currentWarn();
     const closing = (async () => reader.close!())().catch((error) =>
-      warn('clean-up-failed', `${this.name} did not close: ${error}`),
+      tell('clean-up-failed', `${this.name} did not close: ${error}`),
     );
     this.context?.cleanUps.add(closing);
   }
@@ -188,14 +189,14 @@ export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventCloc
     const proceed = (answer: R): void => {
       this.callingSince = undefined;
       try {
-        then(answer);
+        withWarn(this.context?.warn, () => then(answer));
       } catch (error) {
         this.error(error);
       }
     };
     this.callingSince = performance.now();
     try {
-      const answer = request();
+      const answer = withWarn(this.context?.warn, request);
       if (typeof (answer as PromiseLike<R> | undefined)?.then !== 'function') proceed(answer as R);
       else (answer as PromiseLike<R>).then(proceed, (error) => this.error(error));
     } catch (error) {

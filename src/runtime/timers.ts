@@ -1,4 +1,5 @@
 import { asyncScheduler, type SchedulerLike, type Subscription } from 'rxjs';
+import { warnings, withWarn } from '../engine/warning.js';
 
 /** A longer delay overflows the platform's timers, which then fire at once. */
 const LONGEST_DELAY_MS = 2 ** 31 - 1;
@@ -16,7 +17,8 @@ export function startTimer(ms: number, action: () => void, scheduler: SchedulerL
 
 /** A timer for housekeeping: it keeps no process alive, and a marble test does not see it. */
 export function startBackgroundTimer(ms: number, action: () => void): () => void {
-  const timer = setTimeout(action, Math.min(ms, LONGEST_DELAY_MS));
+  const { to } = warnings;
+  const timer = setTimeout(() => withWarn(to, action), Math.min(ms, LONGEST_DELAY_MS));
   timer.unref?.();
   return () => clearTimeout(timer);
 }

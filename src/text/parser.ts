@@ -1,3 +1,4 @@
+import type { Warn } from '../engine/warning.js';
 import type { TextSettings } from './text-options.js';
 
 /** Where a parser sends what it reads, in the order of the lines. */
@@ -27,6 +28,8 @@ export interface TextFormat<T, S extends ParserState> {
   readonly settings: TextSettings;
   /** The options that a parser's state would make no sense without. */
   readonly stateDependsOn?: Readonly<Record<string, string>>;
+  /** Where the warnings of its parsers go, if they are called after an `await`. */
+  readonly warn?: Warn;
   createParser(output: ParserOutput<T>, state: S | undefined): Parser<S>;
 }
 

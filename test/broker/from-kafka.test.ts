@@ -331,6 +331,15 @@ describe('fromKafka', () => {
     expect(rejects).toMatchObject([{ reason: 'corrupt', offset: 1, message: expect.stringMatching(hint) }]);
   });
 
+  it("gives its warnings to the pipeline's onWarning", async () => {
+    const topic = await newTopic(1, [{ key: Uint8Array.of(0, 0, 0, 0, 7, 2), value: 'x' }]);
+    const [codes, warned] = [[], warnings()];
+    await all(
+      pipeline(() => fromKafka({ brokers, topic, bounded: true }), { onWarning: ({ code }) => codes.push(code) }),
+    );
+    expect([codes, warned]).toEqual([['framed-key'], []]);
+  });
+
   it('waits for a codec that must fetch something, and keeps the order', async () => {
     const topic = await newTopic(2, [...timed(0, 1, 3), ...timed(1, 2, 4)]);
     const known = new Set<string>();

@@ -1,5 +1,7 @@
 import { map } from 'rxjs';
 import {
+  agg,
+  aggregateByKey,
   exchangeStats,
   nexmarkEvents,
   nexmarkQ4,
@@ -81,4 +83,12 @@ it('the plain form draws one warning that points to the two steps', async () => 
   const [{ topic, read }, warned] = [await nexmark(), warnings()];
   await all(partitionedPipeline(() => read().pipe(nexmarkQ4()), { brokers, topic, group: uniqueName('job') }));
   expect(warned).toEqual([expect.stringMatching(/nexmarkQ4 sees only one of 4 .*two steps.*\[partial-result\]/)]);
+});
+
+it('the warnings of the member and of its tasks go to onWarning', async () => {
+  const [{ topic, read }, warned, codes] = [await nexmark(), warnings(), new Set()];
+  const build = () => read().pipe(nexmarkQ4(), aggregateByKey({ key: () => 0, aggregate: agg.sum(() => Number.NaN) }));
+  const onWarning = ({ code }) => codes.add(code);
+  await all(partitionedPipeline(build, { brokers, topic, group: uniqueName('job'), onWarning }));
+  expect([[...codes], warned]).toEqual([['partial-result', 'rejected', 'rejected-total'], []]);
 });

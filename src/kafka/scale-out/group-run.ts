@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { warn } from '../../engine/warning.js';
 import type { GraphNode } from '../../runtime/graph/types.js';
+import { warnTo } from '../../runtime/supervision/run-warnings.js';
 import { Member, type MemberListener } from '../client/member.js';
 import type { TopicDescription } from '../client/types.js';
 import type { Connection } from '../connection.js';
@@ -61,7 +61,7 @@ export class GroupRun<T> implements Application, MemberListener {
     private readonly settings: GroupSettings,
     private readonly job: Job<T>,
   ) {
-    this.connection = settings.connection;
+    this.connection = { ...settings.connection, warn: warnTo(job.onWarning, (error) => this.onError(error)) };
     this.group = settings.group;
     this.everyMs = settings.everyMs;
     this.member = new Member(this.connection, this.group, this, this.isEnding);
@@ -131,7 +131,7 @@ export class GroupRun<T> implements Application, MemberListener {
     for (const name of this.partitions > 1 ? stepsWithPartialResults(nodes) : []) {
       if (this.warnedOf.has(name)) continue;
       this.warnedOf.add(name);
-      warn(
+      this.connection.warn(
         'partial-result',
         `partitionedPipeline: ${name} sees only one of ${this.partitions} partitions, and gives its answer as if it were ` +
           'the whole. Use repartition, as "A global result in two steps" in docs/scale-out.md shows.',
@@ -196,7 +196,7 @@ export class GroupRun<T> implements Application, MemberListener {
       throw redivided(`its inputs have ${this.partitions} partitions, but ${topic} has ${found.partitions}`);
     }
     if (found.replicas === 1 && replicas > 1) {
-      warn(
+      this.connection.warn(
         'few-replicas',
         `partitionedPipeline: ${topic} has 1 replica, and the input has ${replicas}, so one lost broker can stop every ` +
           'task. Add replicas with kafka-reassign-partitions.',

@@ -1,9 +1,10 @@
 import { Observable, type ObservableInput } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
-import { checkFunction, checkKnown, optionError } from '../../engine/options.js';
-import { checkRejectHandler, type RejectHandler } from '../../runtime/options.js';
-import { checkDiscard } from '../../runtime/pipeline/pipeline.js';
-import { checkStateStore, type StateStore } from '../../runtime/state-store.js';
+import { checkFunction, checkKnown } from '../../engine/options.js';
+import type { Warning } from '../../engine/warning.js';
+import type { RejectHandler } from '../../runtime/options.js';
+import { checkRunOptions, RUN_OPTIONS } from '../../runtime/pipeline/pipeline.js';
+import type { StateStore } from '../../runtime/state-store.js';
 import type { PipelineStats } from '../../runtime/supervision/stats.js';
 import { checkName, checkTopics, connectionOf, KAFKA_OPTIONS, type KafkaOptions } from '../connection.js';
 import { GroupRun } from './group-run.js';
@@ -24,6 +25,8 @@ export interface PartitionedPipelineOptions extends KafkaOptions {
   readonly state?: StateStore;
   /** Gets the rejects of every step that has no `onReject` of its own. */
   readonly onReject?: RejectHandler;
+  /** Gets every warning of this process's part, in place of `console.warn`. If it throws, the pipeline fails. */
+  readonly onWarning?: (warning: Warning) => void;
   /** Called about once a second for each partition that this process runs. */
   readonly onStats?: (stats: PipelineStats, partition: number) => void;
   /** Aborting it takes a last checkpoint of each partition, leaves the group and completes. */
@@ -70,25 +73,10 @@ export function partitionedPipeline<T>(
   options: PartitionedPipelineOptions,
 ): Observable<T> {
   checkFunction(NAME, 'build', build);
-  checkKnown(NAME, options, [
-    ...KAFKA_OPTIONS,
-    'group',
-    'topic',
-    'checkpoint',
-    'state',
-    'onReject',
-    'onStats',
-    'signal',
-  ]);
-  const { checkpoint = {}, state, onReject, onStats, signal } = options;
+  checkKnown(NAME, options, [...KAFKA_OPTIONS, 'group', 'topic', ...RUN_OPTIONS]);
+  checkRunOptions(NAME, options);
+  const { checkpoint = {}, state, onReject, onWarning, onStats, signal } = options;
   checkKnown(NAME, checkpoint, ['every', 'discard'], 'checkpoint.');
-  checkDiscard(NAME, checkpoint.discard);
-  checkStateStore(NAME, state);
-  checkRejectHandler(NAME, onReject);
-  if (onStats !== undefined) checkFunction(NAME, 'onStats', onStats);
-  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
-    throw optionError(NAME, 'signal', 'an AbortSignal', signal);
-  }
   const settings = {
     connection: connectionOf(NAME, options),
     group: checkName(NAME, 'group', options.group),
@@ -102,6 +90,7 @@ export function partitionedPipeline<T>(
       emit: (value) => subscriber.next(value),
       state,
       onReject,
+      onWarning,
       onStats,
       discard: checkpoint.discard,
     });

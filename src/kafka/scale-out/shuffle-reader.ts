@@ -1,4 +1,3 @@
-import { warn } from '../../engine/warning.js';
 import { combineWatermarks } from '../../engine/watermark.js';
 import type { Signal } from '../../runtime/graph/types.js';
 import type { ClockedBatch, RuntimeReader } from '../../runtime/source-spec.js';
@@ -121,7 +120,7 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
     this.consumer.deleteBefore({ topic: this.topic, partition: this.task.partition, offset }).catch((error) => {
       if (this.warned || !hasCode(error, CODE.topicAuthorization)) return;
       this.warned = true;
-      warn(
+      this.task.connection.warn(
         'shuffle-not-trimmed',
         `${error.message}. ${this.topic} will keep growing until this user may delete from it.`,
       );

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ObservableInput } from 'rxjs';
-import { warn } from '../../engine/warning.js';
+import type { Warning } from '../../engine/warning.js';
 import { ambient } from '../../runtime/graph/ambient.js';
 import type { RejectHandler } from '../../runtime/options.js';
 import { pipeline } from '../../runtime/pipeline/pipeline.js';
@@ -18,6 +18,7 @@ export interface Job<T> {
   readonly discard: readonly string[] | undefined;
   readonly state: StateStore | undefined;
   readonly onReject: RejectHandler | undefined;
+  readonly onWarning: ((warning: Warning) => void) | undefined;
   readonly onStats: ((stats: PipelineStats, partition: number) => void) | undefined;
 }
 
@@ -58,7 +59,10 @@ export class TaskRunner<T> {
       } catch (error) {
         if (!(error instanceof KafkaError) || error.remedy === 'none') throw error;
         if (!abandoned())
-          warn('task-restarted', `${error.message}. Partition ${this.partition} goes back to its last checkpoint.`);
+          this.application.connection.warn(
+            'task-restarted',
+            `${error.message}. Partition ${this.partition} goes back to its last checkpoint.`,
+          );
       } finally {
         await task.close();
       }
@@ -70,7 +74,7 @@ export class TaskRunner<T> {
   /** Resolves to false if it was cancelled. */
   private runOnce(task: Task): Promise<boolean> {
     const { partition, job } = this;
-    const { onReject, onStats } = job;
+    const { onReject, onWarning, onStats } = job;
     const { signal: cancelled } = this.cancelling;
     const build = (): ObservableInput<T> => {
       task.attach(ambient.frame!.context!);
@@ -79,6 +83,7 @@ export class TaskRunner<T> {
     return new Promise((resolve, reject) => {
       const subscription = pipeline(build, {
         onReject,
+        onWarning,
         onStats: onStats && ((stats) => onStats(stats, partition)),
         checkpoint: { store: task.store, every: this.application.everyMs, discard: job.discard },
         state: job.state,

@@ -1,4 +1,3 @@
-import { warn } from '../../engine/warning.js';
 import { GroupClient } from '../client/group-client.js';
 import type { Progress } from './commits.js';
 
@@ -38,7 +37,7 @@ export class OffsetReporter {
       await this.client.commit(offsets);
       this.warned = false;
     } catch (error) {
-      if (!this.warned) warn('offsets-not-committed', `${(error as Error).message}. ${this.consequence}`);
+      if (!this.warned) connection.warn('offsets-not-committed', `${(error as Error).message}. ${this.consequence}`);
       this.warned = true;
     }
   }

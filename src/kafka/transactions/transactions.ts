@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { warn } from '../../engine/warning.js';
 import { GroupClient } from '../client/group-client.js';
 import { TransactionalProducer } from '../client/producer.js';
 import type { OutgoingRecord, TopicDescription, TopicPartition } from '../client/types.js';
@@ -75,7 +74,11 @@ export class Transactions implements Output {
         break;
       } catch (error) {
         if (!isPassing(error) || isFenced(error) || performance.now() > deadline || this.abandoned()) throw error;
-        if (!again) warn('transaction-retried', `${(error as Error).message}. The transaction will be written again.`);
+        if (!again)
+          this.connection.warn(
+            'transaction-retried',
+            `${(error as Error).message}. The transaction will be written again.`,
+          );
         await sleep(250);
       }
     }

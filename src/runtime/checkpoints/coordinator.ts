@@ -1,3 +1,4 @@
+import { withWarn } from '../../engine/warning.js';
 import { withId } from '../options.js';
 import type { PipelineRun } from '../pipeline/pipeline-run.js';
 import { loadOnDemand } from '../state-store.js';
@@ -61,11 +62,14 @@ export class Coordinator implements Checkpoints {
       run.useRegistry(registry);
       const ids = (await store.list()).sort((a, b) => b - a);
       const storage = run.storage!;
-      const loaded = await loadCheckpoint({ store, ids, storage, isWanted: () => !run.closed }, this.recovering);
+      const loaded = await loadCheckpoint(
+        { store, ids, storage, warn: run.warn, isWanted: () => !run.closed },
+        this.recovering,
+      );
       if (run.closed) return true;
       registry.load(loaded?.states ?? new States(storage), loaded?.manifest);
       if (loaded?.manifest.finished) {
-        warnIfUnread(this.sources, loaded.manifest.sources ?? this.sources);
+        warnIfUnread(run.warn, this.sources, loaded.manifest.sources ?? this.sources);
         this.over = true;
         return false;
       }
@@ -78,7 +82,7 @@ export class Coordinator implements Checkpoints {
       // A checkpoint before anything is read pins a start such as "the latest offset".
       const pins = !loaded || registry.needsCheckpointFirst();
       run.pause.draining ||= pins;
-      registry.restore();
+      withWarn(run.warn, () => registry.restore());
       if (pins) await this.checkpoint('running');
       else this.schedule();
       return true;

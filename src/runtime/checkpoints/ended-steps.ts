@@ -1,5 +1,5 @@
 // A step that had ended is not run again: it only completes. These are the pipelines for which that is not enough.
-import { warn } from '../../engine/warning.js';
+import { type Warn, warn } from '../../engine/warning.js';
 import type { GraphNode, GraphPort } from '../graph/types.js';
 import { nodesUpstream, portsDownstream, sourcesOf } from '../graph/walk.js';
 import { shown } from './names.js';
@@ -42,11 +42,11 @@ export function checkFed(added: GraphNode, savedOf: SavedOf): void {
 }
 
 /** A job that had finished subscribes to no later input of a `concat`, so a new one is known only by having been made. */
-export function warnIfUnread(made: readonly string[], madeBefore: readonly string[]): void {
+export function warnIfUnread(tell: Warn, made: readonly string[], madeBefore: readonly string[]): void {
   const left = [...madeBefore];
   for (const source of made) {
     if (left.includes(source)) left.splice(left.indexOf(source), 1);
-    else warn('added-too-late', `${source} is new, but the job had finished, so it is not read. ${RUN_AGAIN}`);
+    else tell('added-too-late', `${source} is new, but the job had finished, so it is not read. ${RUN_AGAIN}`);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Storage } from '../../engine/state/part.js';
-import { warn } from '../../engine/warning.js';
+import type { Warn } from '../../engine/warning.js';
 import { DamagedCheckpoint, type Manifest, unseal } from './format.js';
 import { inSlices } from './slices.js';
 import { States } from './states.js';
@@ -19,6 +19,7 @@ export interface Reader {
   /** Those in the store, newest first. */
   readonly ids: readonly number[];
   readonly storage: Storage;
+  readonly warn: Warn;
   /** False once the run has ended. */
   isWanted(): boolean;
 }
@@ -109,7 +110,7 @@ export async function loadCheckpoint(
   }
   if (committedId === undefined || committedId === newest?.id) {
     if (damaged.length > 0)
-      warn('damaged-checkpoint', `${damaged.join('; ')}. Resuming from checkpoint ${newest!.id}.`);
+      reader.warn('damaged-checkpoint', `${damaged.join('; ')}. Resuming from checkpoint ${newest!.id}.`);
     return newest;
   }
   newest?.states.keep(new Set());

@@ -22,7 +22,7 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
     protected readonly node: NodeRun<O>,
     onReject: RejectHandler,
   ) {
-    super(plan, node, onReject);
+    super(plan, node, onReject, node.context?.warn);
     this.context = node.context;
   }
 
@@ -32,14 +32,14 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
       return;
     }
     const origin = ambient.origin;
-    this.busy = true;
+    const outerWarn = this.enter();
     try {
       input.setUpstream(watermark, idle, held);
       this.advance();
     } catch (error) {
       this.fail(error);
     }
-    this.leave(origin);
+    this.leave(origin, outerWarn);
   }
 
   override onInputEnd(input: Input<I>): void {

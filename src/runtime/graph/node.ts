@@ -1,4 +1,5 @@
 import type { Reject } from '../../engine/reject.js';
+import { withWarn } from '../../engine/warning.js';
 import type { RejectHandler } from '../options.js';
 import { partIn } from '../part-mark.js';
 import { RejectWarnings, sendReject } from '../rejects.js';
@@ -137,7 +138,7 @@ export abstract class NodeRun<O> implements GraphNode {
     this.closed = true;
     // It leads to the node before this one, and so on through every retry.
     this.frame = undefined;
-    this.release();
+    withWarn(this.context?.warn, () => this.release());
     this.spec.onClose?.();
     this.warnings?.end();
     this.context?.onClosed(this);

@@ -1,7 +1,7 @@
 // The shape of the graph, apart from the classes that make it up, so that they need not import each other.
 import type { Observable } from 'rxjs';
 import type { RejectReason } from '../../engine/reject.js';
-import type { WarningCode } from '../../engine/warning.js';
+import type { Warn, WarningCode } from '../../engine/warning.js';
 import type { Clock } from '../../engine/watermark.js';
 import type { Checkpoints, Saveable, SaveSpec } from '../checkpoints/types.js';
 import type { EventClock } from '../event-clock.js';
@@ -168,6 +168,7 @@ export interface Context {
   /** Long work is spread over turns of the event loop. */
   readonly paces: boolean;
   readonly onReject: RejectHandler | undefined;
+  readonly warn: Warn;
   readonly checkpoints: Checkpoints | undefined;
   /** Its nodes, each after those that feed it. */
   inOrder(): GraphNode[];

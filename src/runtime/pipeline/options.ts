@@ -1,4 +1,5 @@
 import type { Duration } from '../../engine/duration.js';
+import type { Warning } from '../../engine/warning.js';
 import type { CheckpointStore } from '../checkpoints/store.js';
 import type { RejectHandler } from '../options.js';
 import type { StateStore } from '../state-store.js';
@@ -15,6 +16,8 @@ export interface CheckpointOptions {
 export interface PipelineOptions {
   /** Gets the rejects of every step that has no `onReject` of its own. */
   readonly onReject?: RejectHandler;
+  /** Gets every warning of its steps, in place of `console.warn`. If it throws, the pipeline fails. */
+  readonly onWarning?: (warning: Warning) => void;
   /** Called about once a second, and once more at the end. */
   readonly onStats?: (stats: PipelineStats) => void;
   /** Saves every position, watermark and state, and resumes from the last one saved. */

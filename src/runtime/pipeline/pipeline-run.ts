@@ -1,6 +1,7 @@
 import { from, type Observable, type ObservableInput, type Observer, Subscriber } from 'rxjs';
 import type { Storage } from '../../engine/state/part.js';
 import type { StepState } from '../../engine/state/step-state.js';
+import { toConsole, type Warn, warnings, withWarn } from '../../engine/warning.js';
 import { combineWatermarks } from '../../engine/watermark.js';
 import { Pause } from '../checkpoints/pause.js';
 import type { Registry } from '../checkpoints/registry.js';
@@ -51,7 +52,7 @@ export class PipelineRun implements Context {
   private readonly runs = new WeakMap<Observable<unknown>, GraphNode>();
   private readonly outlet = new Port();
   private readonly wiring = new Wiring();
-  private readonly warnings = new RunWarnings();
+  private readonly warnings = new RunWarnings((code, message) => this.warn(code, message));
   readonly warnOnce = this.warnings.once;
   readonly warningsFor = this.warnings.ofRejects;
   private subscriber: Subscriber<never> | undefined = undefined;
@@ -63,6 +64,7 @@ export class PipelineRun implements Context {
   constructor(
     readonly onReject: RejectHandler | undefined,
     readonly paces = false,
+    readonly warn: Warn = toConsole,
   ) {
     this.started = !paces;
   }
@@ -99,7 +101,7 @@ export class PipelineRun implements Context {
     const frame = (port?: GraphPort): Frame => ({ context: this, port, inner: false });
     registerInlet(subscriber, frame(this.outlet));
     try {
-      const result = from(withFrame(frame(), build));
+      const result = from(withWarn(this.warn, () => withFrame(frame(), build)));
       this.wire(() => withFrame(frame(this.outlet), () => result.subscribe(subscriber)));
     } catch (error) {
       subscriber.error(error);
@@ -174,7 +176,7 @@ export class PipelineRun implements Context {
   }
 
   wire(subscribe: () => void): void {
-    this.wiring.run(subscribe);
+    withWarn(this.warn, () => this.wiring.run(subscribe));
   }
 
   afterwards(action: () => void): void {
@@ -212,7 +214,7 @@ export class PipelineRun implements Context {
   /** A refusal fails the run itself. Sent down the pipe, it could be caught, or come to a step that has ended. */
   private attempt(action: () => void): void {
     try {
-      action();
+      withWarn(this.warn, action);
     } catch (error) {
       this.fail(error);
     }
@@ -238,8 +240,10 @@ export class PipelineRun implements Context {
 
 function outside(action: () => void): void {
   const { frame, origin } = ambient;
-  ambient.frame = ambient.origin = undefined;
+  const { to } = warnings;
+  ambient.frame = ambient.origin = warnings.to = undefined;
   action();
+  warnings.to = to;
   ambient.frame = frame;
   ambient.origin = origin;
 }

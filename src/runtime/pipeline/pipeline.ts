@@ -7,7 +7,25 @@ import { checkStateStore } from '../state-store.js';
 import { Supervisor } from '../supervision/supervisor.js';
 import type { PipelineOptions } from './options.js';
 
-export function checkDiscard(name: string, discard: unknown = []): void {
+/** What `pipeline` and `partitionedPipeline` both take. */
+export const RUN_OPTIONS = ['onReject', 'onWarning', 'onStats', 'checkpoint', 'state', 'signal'] as const;
+
+type RunOptions = Pick<PipelineOptions, 'onReject' | 'onWarning' | 'state' | 'signal'> & {
+  readonly onStats?: unknown;
+  readonly checkpoint?: { readonly discard?: unknown };
+};
+
+export function checkRunOptions(name: string, options: RunOptions): void {
+  const { signal, checkpoint } = options;
+  checkRejectHandler(name, options.onReject);
+  checkStateStore(name, options.state);
+  for (const option of ['onWarning', 'onStats'] as const) {
+    if (options[option] !== undefined) checkFunction(name, option, options[option] as () => void);
+  }
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
+    throw optionError(name, 'signal', 'an AbortSignal', signal);
+  }
+  const { discard = [] } = checkpoint ?? {};
   if (!Array.isArray(discard) || discard.some((id) => typeof id !== 'string')) {
     throw optionError(name, 'checkpoint.discard', 'an array of ids', discard);
   }
@@ -47,18 +65,12 @@ function checkStore(store: CheckpointStore | undefined): void {
  */
 export function pipeline<T>(build: () => ObservableInput<T>, options: PipelineOptions = {}): Observable<T> {
   checkFunction('pipeline', 'build', build);
-  checkKnown('pipeline', options, ['onReject', 'onStats', 'checkpoint', 'state', 'signal']);
-  const { onReject, onStats, checkpoint, signal } = options;
-  checkRejectHandler('pipeline', onReject);
-  checkStateStore('pipeline', options.state);
-  if (onStats !== undefined) checkFunction('pipeline', 'onStats', onStats);
-  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
-    throw optionError('pipeline', 'signal', 'an AbortSignal', signal);
-  }
+  checkKnown('pipeline', options, RUN_OPTIONS);
+  checkRunOptions('pipeline', options);
+  const { checkpoint, signal } = options;
   if (checkpoint !== undefined) {
     checkKnown('pipeline', checkpoint, ['store', 'every', 'discard'], 'checkpoint.');
     checkStore(checkpoint.store);
-    checkDiscard('pipeline', checkpoint.discard);
   }
   const everyMs = durationMs('pipeline', 'checkpoint.every', checkpoint?.every ?? '5s', 'positive');
   return new Observable<T>((subscriber) => {

@@ -1,13 +1,29 @@
-import { type WarningCode, warn } from '../../engine/warning.js';
+import { printable, toConsole, type Warn, type Warning, type WarningCode, withWarn } from '../../engine/warning.js';
+import { withFrame } from '../graph/ambient.js';
 import { RejectWarnings } from '../rejects.js';
+
+/** Sends warnings to a user's `onWarning`, which is no part of any pipeline. If that throws, the run fails. */
+export function warnTo(onWarning: ((warning: Warning) => void) | undefined, fail: (error: unknown) => void): Warn {
+  if (!onWarning) return toConsole;
+  return (code, message) => {
+    try {
+      withFrame(undefined, () => withWarn(undefined, () => onWarning({ code, message: printable(message) })));
+    } catch (error) {
+      toConsole(code, message);
+      fail(error);
+    }
+  };
+}
 
 /** The warnings that one run of a pipeline gives once, however many of its steps have cause. */
 export class RunWarnings {
   private readonly given = new Set<string>();
   private readonly rejects = new Map<string, RejectWarnings>();
 
+  constructor(private readonly warn: Warn) {}
+
   readonly once = (code: WarningCode, subject: string, message: string): void => {
-    if (!this.given.has(code + subject)) warn(code, message);
+    if (!this.given.has(code + subject)) this.warn(code, message);
     this.given.add(code + subject);
   };
 

@@ -1,11 +1,11 @@
 import type { ObservableInput, Subscriber } from 'rxjs';
-import { warn } from '../../engine/warning.js';
 import { Coordinator } from '../checkpoints/coordinator.js';
 import { type Exclusive, StoreTurn } from '../checkpoints/store-turn.js';
 import type { PipelineOptions } from '../pipeline/options.js';
 import { PipelineRun } from '../pipeline/pipeline-run.js';
 import { loadOnDemand, openStorage } from '../state-store.js';
 import { startBackgroundTimer } from '../timers.js';
+import { warnTo } from './run-warnings.js';
 import { collectStats } from './stats.js';
 
 const STATS_EVERY_MS = 1000;
@@ -26,12 +26,7 @@ export class Supervisor<T> {
   ) {
     const { onReject, checkpoint, state } = options;
     const paces = checkpoint !== undefined || state !== undefined;
-    if (state && checkpoint && !checkpoint.store.pieces) {
-      const message =
-        'pipeline: the state is on disk, but its checkpoint store takes each checkpoint whole, in memory.';
-      warn('whole-checkpoints', `${message} If the store can hold many ids at once, give it pieces: true.`);
-    }
-    const run = new PipelineRun(onReject, paces);
+    const run = new PipelineRun(onReject, paces, warnTo(options.onWarning, this.fail));
     const storage: Exclusive = {
       open: async () => {
         run.storage = await openStorage(state);
@@ -50,6 +45,11 @@ export class Supervisor<T> {
     subscriber.add(() => this.end(undefined));
     options.signal?.addEventListener('abort', this.stop);
     this.scheduleStats();
+    if (options.state && options.checkpoint && !options.checkpoint.store.pieces) {
+      const message =
+        'pipeline: the state is on disk, but its checkpoint store takes each checkpoint whole, in memory.';
+      this.run.warn('whole-checkpoints', `${message} If the store can hold many ids at once, give it pieces: true.`);
+    }
     this.run.subscribe(build, {
       next: (value) => subscriber.next(value),
       error: this.fail,
@@ -128,7 +128,7 @@ export class Supervisor<T> {
     this.options.signal?.removeEventListener('abort', this.stop);
     let outcome = notify;
     const onError = (error: unknown): void => {
-      if (failed || !notify) warn('clean-up-failed', `pipeline: while ending: ${error}`);
+      if (failed || !notify) this.run.warn('clean-up-failed', `pipeline: while ending: ${error}`);
       else outcome = () => this.subscriber.error(error);
     };
     try {

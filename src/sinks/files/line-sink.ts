@@ -168,6 +168,7 @@ export function lineSink<T, F = undefined>(spec: LineSinkSpec<T, F>): OperatorFu
         append,
         checkpointed,
         state,
+        warn: run.warn,
         isEnding: endingOf(run),
       }),
   });

@@ -1,3 +1,4 @@
+import type { Warn } from '../../engine/warning.js';
 import type { Context } from '../../runtime/graph/types.js';
 import { DirectOutput } from './direct-output.js';
 import { type Output, type OutputState, writing } from './output.js';
@@ -11,6 +12,7 @@ export interface OutputRun {
   readonly append: boolean;
   readonly checkpointed: boolean;
   readonly state: OutputState | undefined;
+  readonly warn: Warn;
   /** Whether to give up waiting for a pipe's reader. */
   isEnding(): boolean;
 }
@@ -36,7 +38,7 @@ export async function openOutput(run: OutputRun): Promise<Output> {
     const [earlier] = state.lengths.keys();
     throw new Error(`${operator}: the checkpoint is of a run that wrote ${earlier}, so it cannot go on in ${fixed}`);
   }
-  const staged = new StagedOutput(operator, append, checkpointed);
+  const staged = new StagedOutput(operator, append, checkpointed, run.warn);
   if (state) await staged.restore(state);
   if (fixed !== undefined) await staged.check(fixed);
   return staged;

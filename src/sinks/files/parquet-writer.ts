@@ -1,5 +1,5 @@
 import type { SinkWriter } from '../../runtime/define-sink.js';
-import { openOutput } from './open-output.js';
+import { type OutputRun, openOutput } from './open-output.js';
 import type { FileSettings } from './options.js';
 import { type Output, writing } from './output.js';
 import type { ParquetColumns } from './parquet-columns.js';
@@ -39,7 +39,7 @@ export class ParquetSinkWriter<T> implements SinkWriter<T, ParquetRow, undefined
     private readonly settings: FileSettings<T>,
     private readonly columns: ParquetColumns,
     private readonly rowGroupSize: number,
-    private readonly isEnding: () => boolean,
+    private readonly run: Pick<OutputRun, 'warn' | 'isEnding'>,
   ) {}
 
   encode(value: T): ParquetRow {
@@ -49,7 +49,7 @@ export class ParquetSinkWriter<T> implements SinkWriter<T, ParquetRow, undefined
   async open(): Promise<void> {
     const { operator, destination } = this.settings;
     this.library = await import('hyparquet-writer');
-    const run = { append: false, checkpointed: false, state: undefined, isEnding: this.isEnding };
+    const run = { ...this.run, append: false, checkpointed: false, state: undefined };
     this.output = await openOutput({ ...run, operator, fixed: destination.fixed });
   }
 

@@ -7,12 +7,14 @@
  * - So a commit can be done again after a crash at any point, and a file holds only bytes that a checkpoint covers.
  * - No file stays open between calls, so their number has no limit.
  */
+
 import { createReadStream } from 'node:fs';
 import { rm, stat, truncate } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { replaceFile, syncFolder, withFile, writeAt } from '../../disk/durable.js';
 import { errorCode, unlessMissing } from '../../disk/errors.js';
 import { realFile } from '../../disk/identity.js';
+import type { Warn } from '../../engine/warning.js';
 import { type Output, type OutputState, type Piece, sizeOf, writing } from './output.js';
 import { StagingArea } from './staging-area.js';
 
@@ -76,8 +78,9 @@ export class StagedOutput implements Output {
     private readonly operator: string,
     private readonly keepsOldContent: boolean,
     private readonly isCheckpointed: boolean,
+    warn: Warn,
   ) {
-    this.staging = new StagingArea(operator);
+    this.staging = new StagingArea(operator, warn);
   }
 
   /** Finishes the checkpoint's commit, and takes back what a later checkpoint added that is now lost. */

@@ -4,7 +4,7 @@ import { access, constants, type FileHandle, readdir, rm, stat } from 'node:fs/p
 import { basename, dirname, join } from 'node:path';
 import { makeFolder, withFile } from '../../disk/durable.js';
 import { errorCode, unlessMissing } from '../../disk/errors.js';
-import { warn } from '../../engine/warning.js';
+import type { Warn } from '../../engine/warning.js';
 
 const STAGED_NAME = /^\.(.+)\.[0-9a-f]{12}-\d+\.tmp$/;
 const MAX_STEM_BYTES = 200;
@@ -30,7 +30,10 @@ export class StagingArea {
   private readonly leftovers = new Map<string, Map<string, string[]>>();
   private hasWarned = false;
 
-  constructor(private readonly operator: string) {}
+  constructor(
+    private readonly operator: string,
+    private readonly warn: Warn,
+  ) {}
 
   /** Sees that `file` can be written, and removes what killed runs left for it. */
   async claim(file: string): Promise<void> {
@@ -64,7 +67,7 @@ export class StagingArea {
   private warnOfOwner(file: string): void {
     if (this.hasWarned) return;
     this.hasWarned = true;
-    warn(
+    this.warn(
       'owner-changed',
       `${this.operator} replaces ${file}, but may not give the new file the same owner and group. Run it as the file's owner.`,
     );

@@ -71,7 +71,10 @@ export function toParquet<T extends object>(
             'Write with toJsonLines or toCsv, which are exactly-once, and convert that afterwards.',
         );
       }
-      return new ParquetSinkWriter(settings, new ParquetColumns(options.columns), rowGroupSize, endingOf(run));
+      return new ParquetSinkWriter(settings, new ParquetColumns(options.columns), rowGroupSize, {
+        warn: run.warn,
+        isEnding: endingOf(run),
+      });
     },
   });
 }

@@ -1,5 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkBoolean, checkFunction, checkObject } from '../../engine/options.js';
+import { sendCodecWarnings } from '../../kafka/codecs/warnings.js';
 import { type Connection, checkConnection, checkName, connectionOf, KAFKA_OPTIONS } from '../../kafka/connection.js';
 import { taskOf } from '../../kafka/scale-out/task-scope.js';
 import { commitsOf } from '../../kafka/transactions/pipeline-commits.js';
@@ -60,7 +61,15 @@ export function toKafka<T, V = T, K = unknown>(options: ToKafkaOptions<T, V, K>)
     onJoin(context) {
       if (exactlyOnce) commitsOf(context)?.addSink(connectionIn(context), topic, prefix);
     },
-    create: ({ context, signal, reject }) =>
-      new KafkaWriter(options, connectionIn(context), exactlyOnce ? commitsOf(context) : undefined, signal, reject),
+    create({ context, signal, warn, reject }) {
+      sendCodecWarnings(signal, warn);
+      return new KafkaWriter(
+        options,
+        connectionIn(context),
+        exactlyOnce ? commitsOf(context) : undefined,
+        signal,
+        reject,
+      );
+    },
   });
 }

@@ -37,7 +37,7 @@ export class FilesReader<T, P extends Place> implements SourceReader<T, FilesPos
   private queue: Lane<T, P>[] = [];
   private queuedBytes = 0;
   private begun = new Set<Lane<T, P>>();
-  private readonly reading: Reading<T, P>;
+  protected readonly reading: Reading<T, P>;
   private hasPeeked = false;
   private readonly closing = new AbortController();
   private call: Promise<unknown> = Promise.resolve();

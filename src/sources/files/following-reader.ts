@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { isSpecial } from '../../disk/identity.js';
-import { warn } from '../../engine/warning.js';
 import type { SourceBatch, SourceReader } from '../../runtime/source-spec.js';
 import type { ParserState, TextFormat } from '../../text/parser.js';
 import type { Bookmark, Fingerprint } from './bookmark.js';
@@ -58,7 +57,7 @@ export class FollowingReader<T, S extends ParserState> implements SourceReader<T
       if (await isSpecial(path)) throw new Error('follow needs a plain file, but this is a pipe or device');
       const unreadable = await findUnreadable(path);
       if (unreadable !== undefined) {
-        warn(
+        reading.warn(
           'rotation-unreadable',
           `${reading.name} cannot read rotated files such as ${unreadable}, so it may miss lines if it falls behind or is down. Compress them with gzip.`,
         );

@@ -1,3 +1,4 @@
+import type { Warn } from '../../engine/warning.js';
 import type { Batch } from './batch.js';
 import type { ListedFile } from './expand-paths.js';
 
@@ -33,6 +34,7 @@ export type FileOpener<T, P extends Place> = (
 /** How a source reads its files. */
 export interface Reading<T, P extends Place> {
   readonly name: string;
+  readonly warn: Warn;
   readonly open: FileOpener<T, P>;
   /** If files are to be merged, the time of a value, or NaN where it has none that counts. */
   readonly timeOf: ((value: T) => number) | undefined;

@@ -1,3 +1,4 @@
+import { withWarn } from '../../engine/warning.js';
 import { LineDecoder } from '../../text/line-decoder.js';
 import type { Parser, ParserOutput, ParserState, TextFormat } from '../../text/parser.js';
 import { Batch } from './batch.js';
@@ -19,7 +20,7 @@ export class TextFile<T, S extends ParserState> implements OpenFile<T, Bookmark<
 
   private constructor(
     readonly bytes: FileBytes,
-    format: TextFormat<T, S>,
+    private readonly format: TextFormat<T, S>,
     from: Bookmark<S> | undefined,
   ) {
     this.batch = new Batch(bytes.path);
@@ -82,7 +83,7 @@ export class TextFile<T, S extends ParserState> implements OpenFile<T, Bookmark<
   /** Parses what was held back for want of a line end or a closing quote. */
   end(): void {
     this.decoder.end();
-    this.parser.end();
+    withWarn(this.format.warn, () => this.parser.end());
   }
 
   takeBatch(): Batch<T> {
@@ -106,7 +107,7 @@ export class TextFile<T, S extends ParserState> implements OpenFile<T, Bookmark<
   private parse(text: string, block: Uint8Array): void {
     // Of a first line that was too long, the start is gone.
     this.head ??= headOf(block.length === this.decoder.offset ? block : block.subarray(0, 0));
-    this.parser.push(text);
+    withWarn(this.format.warn, () => this.parser.push(text));
     if (this.parser.held === 0) this.leaveMark(block);
   }
 

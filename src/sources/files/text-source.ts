@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import { checkBoolean } from '../../engine/options.js';
+import { currentWarn } from '../../engine/warning.js';
 import { defineSource } from '../../runtime/define-source.js';
 import type { SourceOptions } from '../../runtime/source-spec.js';
 import type { ParserState, TextFormat } from '../../text/parser.js';
@@ -39,10 +40,11 @@ export function textSource<T, S extends ParserState>(
     accepts,
     settings: format.stateDependsOn,
     async open({ watermarks }) {
+      const own = { ...format, warn: currentWarn() };
       const files = await listFiles(name, list);
-      const reading = { name, open: textOpener(format), timeOf: mergeTimeOf(options, watermarks) };
+      const reading = { name, warn: own.warn, open: textOpener(own), timeOf: mergeTimeOf(options, watermarks) };
       if (!follow) return new FilesReader(files, reading);
-      if (files.at(-1)!.path === list.at(-1)) return FollowingReader.open(files, reading, format);
+      if (files.at(-1)!.path === list.at(-1)) return FollowingReader.open(files, reading, own);
       throw new Error(`${name}: follow needs the last path to name one file, but ${list.at(-1)} is a folder or a glob`);
     },
   });

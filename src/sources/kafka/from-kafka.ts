@@ -1,9 +1,10 @@
 import type { Observable } from 'rxjs';
 import { checkBoolean, checkFunction, checkObject, optionError } from '../../engine/options.js';
 import { toEpochMs } from '../../engine/time.js';
-import { warn } from '../../engine/warning.js';
+import { currentWarn, warn } from '../../engine/warning.js';
 import type { Decoder } from '../../kafka/codecs/codec.js';
 import { textCodec } from '../../kafka/codecs/text.js';
+import { sendCodecWarnings } from '../../kafka/codecs/warnings.js';
 import { checkConnection, checkName, checkTopics, KAFKA_OPTIONS } from '../../kafka/connection.js';
 import { defineSource } from '../../runtime/define-source.js';
 import type { FromKafkaOptions, KafkaMessage, KafkaPosition } from './options.js';
@@ -69,6 +70,7 @@ export function fromKafka<V = string, K = string>(options: FromKafkaOptions<V, K
     ownClock: true,
     open(run) {
       const { context, signal, watermarks } = run;
+      sendCodecWarnings(signal, currentWarn());
       if (!context && watermarks.maxDelayMs !== undefined) {
         warn(
           'outside-pipeline',

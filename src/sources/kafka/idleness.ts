@@ -1,4 +1,3 @@
-import { warn } from '../../engine/warning.js';
 import { placeOf } from '../../kafka/client/types.js';
 import type { Fetcher } from '../../kafka/fetcher.js';
 import type { WatermarkSettings } from '../../runtime/options.js';
@@ -98,7 +97,7 @@ export class Idleness<V, K> {
   private warnOfTransaction(lane: Lane<V, K>, count: number): void {
     if (this.warnedOfTransaction.has(lane)) return;
     this.warnedOfTransaction.add(lane);
-    warn(
+    this.fetcher.consumer.connection.warn(
       'open-transaction',
       `fromKafka: ${placeOf(lane.log)} has ${count} records in or behind a transaction that is still open, and ` +
         `${lane.log.limit < Infinity ? 'the bounded read' : 'the clock'} waits for them. Have its producer commit ` +
@@ -109,7 +108,7 @@ export class Idleness<V, K> {
   private warnIfHolding(silent: Lane<V, K>): void {
     if (this.warnedOfSilence || !this.merge.lanes.some((lane) => lane.highest > silent.highest + PATIENCE_MS)) return;
     this.warnedOfSilence = true;
-    warn(
+    this.fetcher.consumer.connection.warn(
       'silent-partition',
       `fromKafka: ${placeOf(silent.log)} has had no record for 10 s, and holds back the watermark of the others. ` +
         'Give idleAfter to go on without a silent partition.',

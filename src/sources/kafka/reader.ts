@@ -1,4 +1,3 @@
-import { warn } from '../../engine/warning.js';
 import { Consumer } from '../../kafka/client/consumer.js';
 import type { PartitionOffset } from '../../kafka/client/types.js';
 import { type Connection, connectionOf } from '../../kafka/connection.js';
@@ -153,7 +152,7 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
     const fromGroup = this.reporter !== undefined || from === 'committed';
     const positions = await resumedPositions(this.consumer, partitions, saved, { from, bounded, fromGroup });
     if (dropped.length > 0) {
-      warn(
+      this.connection.warn(
         'topic-dropped',
         `fromKafka: it no longer reads ${dropped.join(' or ')}, so its position there is let go. A topic that is ` +
           'named again starts at from.',
@@ -182,7 +181,8 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
           return;
         }
         const waits = isOutage(error) ? `. Waiting for ${this.connection.brokers}` : '';
-        if (!this.inOutage && !this.run.signal.aborted) warn('kafka-outage', `${(error as Error).message}${waits}.`);
+        if (!this.inOutage && !this.run.signal.aborted)
+          this.connection.warn('kafka-outage', `${(error as Error).message}${waits}.`);
         this.inOutage = true;
       }
       this.scheduleUpkeep();

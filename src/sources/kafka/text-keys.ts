@@ -1,7 +1,7 @@
-import { warn } from '../../engine/warning.js';
 import type { Decoder } from '../../kafka/codecs/codec.js';
 import { schemaIdOf } from '../../kafka/codecs/registry/frame.js';
 import { decodeText } from '../../kafka/codecs/text.js';
+import { warnOf } from '../../kafka/codecs/warnings.js';
 
 const hint = (topic: string, id: number): string =>
   `a key of ${topic} is in a schema registry's frame, with the schema id ${id}, but keys are read as text. Give ` +
@@ -11,11 +11,11 @@ const hint = (topic: string, id: number): string =>
 export function textKeys(): Decoder<string> {
   let warned = false;
   return {
-    decode(bytes, { topic }) {
+    decode(bytes, { topic, signal }) {
       // No schema has the id 0, and that is how Java writes a small long.
       const id = schemaIdOf(bytes);
       if (id <= 0) return decodeText(bytes);
-      if (!warned) warn('framed-key', `fromKafka: ${hint(topic, id)}.`);
+      if (!warned) warnOf(signal)('framed-key', `fromKafka: ${hint(topic, id)}.`);
       warned = true;
       try {
         return decodeText(bytes);

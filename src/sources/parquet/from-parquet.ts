@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import { checkObject, optionError } from '../../engine/options.js';
+import { currentWarn } from '../../engine/warning.js';
 import { defineSource } from '../../runtime/define-source.js';
 import type { SourceOptions } from '../../runtime/source-spec.js';
 import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
@@ -73,11 +74,14 @@ export function fromParquet<T>(paths: Paths, options: AnyFormat & SourceOptions<
     name: 'fromParquet',
     options,
     accepts: selection.format.columns ? CSV_OPTIONS : ['columns', 'zone'],
-    open: async ({ watermarks }) =>
-      new ParquetReader<T>(await listFiles('fromParquet', list), {
+    async open({ watermarks }) {
+      const warn = currentWarn();
+      return new ParquetReader<T>(await listFiles('fromParquet', list), {
         name: 'fromParquet',
-        open: ({ path }, from) => ParquetRows.open(path, selection, from),
+        warn,
+        open: ({ path }, from) => ParquetRows.open(path, selection, warn, from),
         timeOf: mergeTimeOf(options, watermarks),
-      }),
+      });
+    },
   });
 }

@@ -1,4 +1,3 @@
-import { warn } from '../../engine/warning.js';
 import { type FilesPosition, FilesReader } from '../files/files-reader.js';
 import { changedError } from '../files/open-file.js';
 import type { ParquetPlace } from './parquet-rows.js';
@@ -26,7 +25,7 @@ export class ParquetReader<T> extends FilesReader<T, ParquetPlace> {
     const at = this.files[index]?.path === file ? index : this.files.findIndex(({ path }) => path === file);
     if (at < 0) throw changedError('fromParquet', file, 'it was being read, and is no longer among the files');
     if (at > index) {
-      warn(
+      this.reading.warn(
         'files-passed-over',
         `fromParquet passes over ${at - index} new files before ${file}, since a checkpoint of 0.1.0 does not say which files it had read. Give the new ones new names.`,
       );

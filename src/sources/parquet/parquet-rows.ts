@@ -1,4 +1,5 @@
 import { show } from '../../engine/options.js';
+import { type Warn, withWarn } from '../../engine/warning.js';
 import { Batch } from '../files/batch.js';
 import { tailOf } from '../files/bookmark.js';
 import { FINGERPRINT_BYTES } from '../files/file-bytes.js';
@@ -35,6 +36,7 @@ export class ParquetRows<T> implements OpenFile<T, ParquetPlace> {
     path: string,
     private readonly file: ParquetFile,
     selection: Selection,
+    private readonly warn: Warn,
     private readonly footer: string,
     private readonly firstRow: number,
   ) {
@@ -45,14 +47,19 @@ export class ParquetRows<T> implements OpenFile<T, ParquetPlace> {
   }
 
   /** Gives undefined if it is not the file that `from` was made in. */
-  static async open<T>(path: string, selection: Selection, from?: ParquetPlace): Promise<ParquetRows<T> | undefined> {
+  static async open<T>(
+    path: string,
+    selection: Selection,
+    warn: Warn,
+    from?: ParquetPlace,
+  ): Promise<ParquetRows<T> | undefined> {
     const file = await ParquetFile.open(path);
     let rows: ParquetRows<T> | undefined;
     try {
       const size = file.bytes.byteLength;
       const footer = tailOf(new Uint8Array(await file.bytes.slice(Math.max(0, size - FINGERPRINT_BYTES)))).hash;
       if (from === undefined || (from.size === size && (from.footer ?? footer) === footer)) {
-        rows = new ParquetRows(path, file, selection, footer, (from?.line ?? 1) - 1);
+        rows = new ParquetRows(path, file, selection, warn, footer, (from?.line ?? 1) - 1);
       }
       return rows;
     } finally {
@@ -86,7 +93,9 @@ export class ParquetRows<T> implements OpenFile<T, ParquetPlace> {
     const count = Math.min(this.group.end - this.row, BATCH_ROWS, Math.ceil(BATCH_CELLS / this.fields.length));
     const cells: Cells[number][] = [];
     for (const read of this.group.columns) cells.push(await read?.(count));
-    for (let index = Math.max(0, this.firstRow - this.row); index < count; index++) this.add(cells, index);
+    withWarn(this.warn, () => {
+      for (let index = Math.max(0, this.firstRow - this.row); index < count; index++) this.add(cells, index);
+    });
     this.row += count;
     return true;
   }

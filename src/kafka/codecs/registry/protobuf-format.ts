@@ -1,7 +1,7 @@
 import protobuf from 'protobufjs';
 import { RecordError } from '../../../engine/reject.js';
-import { warn } from '../../../engine/warning.js';
 import { type ProtobufFunctions, type ProtobufType, protobufCodec } from '../protobuf.js';
+import { warnOf } from '../warnings.js';
 import { encodeMessageIndexes, splitMessageIndexes } from './frame.js';
 import type { Format } from './framed-codec.js';
 
@@ -82,12 +82,12 @@ export function protobufFormat<T>(
   }
 
   /** Whether the message at `place` may be the type under another name. If so, it is taken for that, with a warning. */
-  function guess(messages: readonly Message[], place: string): boolean {
+  function guess(messages: readonly Message[], place: string, signal: AbortSignal): boolean {
     if (name === undefined) return true;
     const found = messages.find((each) => each.place === place);
     if (found ? !couldBe(type as Named, found) : messages.length > 0) return false;
     if (!warned) {
-      warn(
+      warnOf(signal)(
         'doubtful-message',
         `schemaRegistry: ${name} is not found in a registered schema, so it is taken to be ` +
           `${found ? nameOf(found.type) : 'the right message'}. If it is, give messageIndexes: [${place}].`,
@@ -107,7 +107,7 @@ export function protobufFormat<T>(
         const { place, message } = splitMessageIndexes(payload);
         if (place === wanted || guessed.has(place)) return codec.decode(message, context);
         const found = messages.find((each) => each.place === place);
-        if (wanted === undefined && guess(messages, place)) {
+        if (wanted === undefined && guess(messages, place, context.signal)) {
           if (found) guessed.add(place);
           return codec.decode(message, context);
         }
@@ -119,13 +119,13 @@ export function protobufFormat<T>(
         );
       };
     },
-    encoder({ schema }) {
+    encoder({ schema }, signal) {
       const messages = messagesOf(schema);
       const known = placeAmong(messages);
       const twins =
         name === undefined ? [] : messages.filter((each) => fieldsOf(each.type) === fieldsOf(type as Named));
       const place = known ?? (twins.length === 1 ? twins[0]!.place : '0');
-      if (known === undefined && !guess(messages, place)) {
+      if (known === undefined && !guess(messages, place, signal)) {
         throw new Error(
           `schemaRegistry: the schema has no message ${name}; if it has another name there, give messageIndexes`,
         );

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { warn } from '../../../engine/warning.js';
+import { warnOf } from '../warnings.js';
 import { bearer, type Connection, type Credentials, type Server } from './options.js';
 
 const CONTENT_TYPE = 'application/vnd.schemaregistry.v1+json';
@@ -137,7 +137,7 @@ export async function request(connection: Connection, path: string, stop: AbortS
     }
     const message = `schemaRegistry: ${outages.join(', and ')}`;
     if (lasting) throw new Error(message);
-    if (round === WARN_AT_ROUND) warn('registry-outage', `${message}; records wait until it is back`);
+    if (round === WARN_AT_ROUND) warnOf(stop)('registry-outage', `${message}; records wait until it is back`);
     const wait = Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS * 2 ** (round - 1));
     // Jitter keeps many processes from coming back at the same moment.
     await sleep(wait * (0.5 + Math.random() / 2), undefined, { signal: stop });
