@@ -7,9 +7,11 @@ import {
   count,
   filter,
   forkJoin,
+  groupBy,
   lastValueFrom,
   map,
   merge,
+  mergeAll,
   mergeMap,
   observeOn,
   of,
@@ -19,6 +21,7 @@ import {
   startWith,
   switchMap,
   takeUntil,
+  takeWhile,
   tap,
   toArray,
   withLatestFrom,
@@ -369,6 +372,29 @@ describe('a plain operator that pairs values', () => {
     await run(build, first);
     await run(build);
     expect(warnings.codes()).toEqual(['state-not-saved']);
+  });
+});
+
+describe('what switchMap or the like has subscribed to', () => {
+  const restart = async (shape) => {
+    const [run, warnings, live] = [job(), heardWarnings(), new Subject<number>()];
+    const build = () => merge(shape(live), trickle([1, 2, 3])).pipe(takeWhile((value) => value !== 3));
+    await run(build, at(2));
+    await run(build);
+    return warnings.lines;
+  };
+  const lost = [expect.stringMatching(/switchMap.* for a value of .*"settings".*mapAsync.*state-not-saved/)];
+
+  it.each([
+    ['had ended', fromArray],
+    ['goes on', tail],
+  ])('draws a warning at a restart, where its source %s', async (_, source) => {
+    expect(await restart((live) => source([0], { id: 'settings' }).pipe(switchMap(() => live)))).toEqual(lost);
+  });
+
+  it('draws none if that had ended, or is a group', async () => {
+    expect(await restart(() => tail([0]).pipe(switchMap((value) => of(value))))).toEqual([]);
+    expect(await restart(() => tail([0]).pipe(groupBy(String), mergeAll()))).toEqual([]);
   });
 });
 

@@ -1,7 +1,7 @@
 // A checkpoint does not hold what RxJS's own operators keep. These are the places where a restart can tell.
 import { warn } from '../../engine/warning.js';
 import { ambient, junctionAt } from '../graph/ambient.js';
-import { before, type Hop, inputsOf, listens, mayBePaired, treeOf } from '../graph/hops.js';
+import { before, type Hop, inputsOf, isGroupBy, listens, mayBePaired, treeOf } from '../graph/hops.js';
 import type { GraphNode, GraphPort } from '../graph/types.js';
 import { nodesUpstream } from '../graph/walk.js';
 import { shown } from './names.js';
@@ -38,6 +38,28 @@ export class Pairings {
       });
     }
   }
+}
+
+/**
+ * Gives a test of whether `switchMap` or the like is still subscribed to something for a value of `node`. A restart does
+ * not subscribe to that again, but for the groups of `groupBy`, which come back with their next values.
+ */
+export function watchSpawning(node: GraphNode): () => boolean {
+  const route = hopsAfter(node);
+  const tests: (() => boolean)[] = [];
+  for (const hop of route.some(isGroupBy) ? [] : route.filter(listens)) {
+    const destination = hop.destination!;
+    before(hop, '_next', () => {
+      const known = inputsOf(destination);
+      tests.push(() => inputsOf(destination).some((input) => !known.includes(input)));
+    });
+  }
+  return () => tests.some((test) => test());
+}
+
+export function warnOfSpawned(resumed: GraphNode): void {
+  const loss = `what switchMap, mergeMap or the like had subscribed to for a value of ${shown(resumed)} is lost at a restart`;
+  warn('state-not-saved', `${loss}. Use mapAsync or a join, or await the value before pipeline().`);
 }
 
 /**

@@ -4,7 +4,7 @@ import { nodesUpstream } from '../graph/walk.js';
 import { addedError, checkFed, checkHeard, checkKeepsOutput, RUN_AGAIN } from './ended-steps.js';
 import type { Manifest } from './format.js';
 import { Names, needsIdError } from './names.js';
-import { Pairings, replay, warnIfPaired, warnIfReduced } from './plain-state.js';
+import { Pairings, replay, warnIfPaired, warnIfReduced, warnOfSpawned, watchSpawning } from './plain-state.js';
 import { compare, compareOutlines, givenId, type Identity, type SavedNode } from './saved-node.js';
 import type { States } from './states.js';
 
@@ -49,6 +49,7 @@ export class Registry {
   states!: States;
   private readonly names = new Names();
   private readonly pairings = new Pairings();
+  private readonly spawning = new WeakMap<GraphNode, () => boolean>();
   private readonly savedOf = new Map<GraphNode, SavedNode>();
   /** The saved steps that have not come yet. Undefined until a checkpoint, or the lack of one, is known. */
   private unclaimed: Map<string, SavedNode> | undefined = undefined;
@@ -131,7 +132,13 @@ export class Registry {
       if (saved?.ended) return { ...saved, ...identity };
       const { closed, completed, result, output } = node;
       const spoke = saved?.spoke === true || node.valuesOut > 0;
-      const step = { ...identity, spoke, ...((saved?.paired || this.pairings.steps.has(node)) && { paired: true }) };
+      const paired = saved?.paired || this.pairings.steps.has(node);
+      const step = {
+        ...identity,
+        spoke,
+        ...(paired && { paired }),
+        ...(this.spawning.get(node)?.() && { spawned: true }),
+      };
       if (closed) return { ...step, ended: true, completed, state: result, watermark: output.watermark };
       return { ...step, ended: false, state: node.save(), ...(node.spec.commits?.() && { commits: true }) };
     });
@@ -177,8 +184,10 @@ export class Registry {
     this.owner.unstarted.delete(node);
     if (node.closed) return;
     if (this.plan.regular && saved?.spoke && !(saved.ended && node.spec.hasResult)) warnIfReduced(node);
+    if (this.plan.regular && saved?.spawned) warnOfSpawned(node);
     if (saved?.ended) this.replay(node, saved);
     else {
+      if (!node.inner) this.spawning.set(node, watchSpawning(node));
       if (saved?.spoke && this.plan.regular) warnIfPaired(node);
       const key = this.names.identities.get(node)?.key;
       node.start(saved?.state, key === undefined ? undefined : this.states.of(key));

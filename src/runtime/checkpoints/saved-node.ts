@@ -20,6 +20,8 @@ export interface SavedNode extends Identity {
   readonly spoke?: boolean;
   /** What it emitted had reached `withLatestFrom` or the like. */
   readonly paired?: boolean;
+  /** `switchMap` or the like was subscribed to something for one of its values. */
+  readonly spawned?: boolean;
   /** It cannot take back what it does with a later checkpoint, so this one is not to be fallen back to. */
   readonly commits?: boolean;
   /** It ended by itself, rather than being unsubscribed. */
