@@ -58,7 +58,7 @@ export interface Logic<I, S = unknown> {
   onWatermark?(watermark: number): MaybeWork;
   /** One input has completed. If it was the last, `onEnd` follows. */
   onInputEnd?(input: number): MaybeWork;
-  /** Every input has completed: emit all that is open. The state is let go afterwards. */
+  /** Every input has completed: emit all that is open. The state is let go afterwards. `flushAtEnd: false` leaves out both. */
   onEnd?(): MaybeWork;
   /** Replaces the rule that an event before the watermark is late. Where this gives false, `onValue` follows. */
   isLate?(timeMs: number, value: I, input: number): boolean;

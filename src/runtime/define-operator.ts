@@ -1,5 +1,5 @@
 import { from, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
-import { checkFunction, optionError } from '../engine/options.js';
+import { checkBoolean, checkFunction, optionError } from '../engine/options.js';
 import type { Time } from '../engine/time.js';
 import type { MaybeWork } from '../engine/work.js';
 import { ambient } from './graph/ambient.js';
@@ -38,6 +38,7 @@ export function defineOperator<T, O, S = unknown, I = T>(spec: OperatorSpec<I, O
   checkOptions(spec.name, options, timed ? [...accepts, ...WATERMARK_OPTIONS] : accepts);
   const part = partIn(options);
   const name = part?.job ?? spec.name;
+  checkBoolean(name, 'flushAtEnd', options.flushAtEnd ?? true);
   const checked = inputs.map((input, index) => ({
     source: index === 0 ? undefined : secondInput(name, input),
     time:

@@ -36,12 +36,16 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
   logic: RuntimeLogic<I, S> | undefined = undefined;
   protected busy = true;
   protected frozen = false;
+  /** The highest event time on any input. */
+  protected latest = -Infinity;
   protected openInputs: readonly Input<I>[];
   /** How many of the entries in `backlog` are values. */
   protected valuesWaiting = 0;
   private readonly backlog: (() => void)[] = [];
   private readonly timers = new Set<() => void>();
   private readonly firings = new HeldFirings();
+  /** Where false, the logic is not told that an input has ended. The end of the last moves the watermark to `latest`. */
+  private readonly flushes: boolean;
   private watchesClock: boolean;
   private stopWatchingClock: (() => void) | undefined = undefined;
   private readonly units: TimeUnitWatch = new TimeUnitWatch(this);
@@ -53,6 +57,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     private readonly warn?: Warn,
   ) {
     this.name = plan.name;
+    this.flushes = plan.spec.options.flushAtEnd !== false;
     this.openInputs = this.inputs = plan.inputs.map((input, index) => this.createInput(index, input));
     this.watchesClock = !plan.spec.emitsAtOnce && this.inputs.some((input) => input.time && !input.declaresClock);
   }
@@ -126,7 +131,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
       if (input.ended) return;
       input.end();
       this.openInputs = this.openInputs.filter((other) => other !== input);
-      this.perform(this.thenEnd(this.logic!.onInputEnd?.(input.index)));
+      if (this.flushes) this.perform(this.thenEnd(this.logic!.onInputEnd?.(input.index)));
     });
   }
 
@@ -176,7 +181,8 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
 
   protected inputWatermark(): number {
     const inputs = this.openInputs;
-    return inputs.length === 1 && !inputs[0]!.idle ? inputs[0]!.watermark : combineWatermarks(this.inputs);
+    if (inputs.length === 1 && !inputs[0]!.idle) return inputs[0]!.watermark;
+    return Math.max(combineWatermarks(this.inputs), inputs.length > 0 || this.flushes ? -Infinity : this.latest);
   }
 
   protected moveTo(watermark: number): void {
@@ -219,7 +225,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
 
   private *thenEnd(work: MaybeWork): Work {
     yield* work ?? [];
-    if (this.openInputs.length === 0) yield* this.logic?.onEnd?.() ?? [];
+    if (this.openInputs.length === 0 && this.flushes) yield* this.logic?.onEnd?.() ?? [];
   }
 
   private workOff(): void {
@@ -230,8 +236,9 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
         ambient.origin = undefined;
         backlog[done++]!();
         if (this.paused) break;
-        if (this.openInputs.length > 0 || this.logic?.isPending?.()) this.advance();
-        else if (this.close()) this.observer.complete();
+        const goesOn = this.openInputs.length > 0 || this.logic?.isPending?.();
+        if (goesOn || !this.flushes) this.advance();
+        if (!goesOn && !this.paused && this.close()) this.observer.complete();
         // A subscriber that keeps re-entering must not make the list grow.
         if (done > 1024 && done * 2 > backlog.length) done -= backlog.splice(0, done).length;
       }
@@ -258,6 +265,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     else if (events?.isFuture(timeMs)) this.reject('future', events.futureMessage(timeMs), value);
     else {
       this.units.see(timeMs);
+      if (timeMs > this.latest) this.latest = timeMs;
       if (timeMs >= this.watermark || this.logic!.isLate?.(timeMs, value, input.index) === false)
         this.give(value, timeMs, input.index);
       else this.rejectLate(value, timeMs);

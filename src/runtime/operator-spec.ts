@@ -3,7 +3,7 @@ import type { Host, Logic } from '../engine/logic.js';
 import type { Time } from '../engine/time.js';
 import type { Context, Frame, NodeSpec, Signal } from './graph/types.js';
 import type { InputSettings } from './input.js';
-import type { OperatorOptions, WatermarkOptions } from './options.js';
+import type { EndOptions, OperatorOptions, WatermarkOptions } from './options.js';
 
 /** One input of an operator. */
 export interface InputSpec {
@@ -17,7 +17,7 @@ export interface InputSpec {
 
 /** The description of an operator, apart from the state of any run. */
 export interface OperatorSpec<I, O, S> extends NodeSpec {
-  readonly options: OperatorOptions & WatermarkOptions;
+  readonly options: OperatorOptions & WatermarkOptions & EndOptions;
   /** Its options, besides `onReject`, `id` and, where an input has `time`, the watermark options. */
   readonly accepts: readonly string[];
   /** By default, one input without event time. */

@@ -28,6 +28,15 @@ export interface WatermarkOptions {
   readonly scheduler?: SchedulerLike;
 }
 
+/** What the end of input means to an operator whose results wait for time to pass. */
+export interface EndOptions {
+  /**
+   * By default completion emits all that is still open, as if no event could ever follow. With `false` it emits only what a
+   * watermark at the latest event time would, and drops the rest.
+   */
+  readonly flushAtEnd?: boolean;
+}
+
 /** `WatermarkOptions`, checked and in ms. */
 export interface WatermarkSettings {
   readonly maxDelayMs: number | undefined;

@@ -9,6 +9,8 @@ import { Pacer } from '../pacer.js';
 export interface SavedOperator<S> {
   readonly watermark: number;
   readonly outputWatermark: number;
+  /** Absent in format 1. */
+  readonly latest?: number;
   readonly inputs: readonly { readonly highest: number; readonly ended: boolean; readonly watermark?: number }[];
   readonly state: S;
   /** Absent in format 1. */
@@ -29,6 +31,7 @@ export class SaveableRun<I, O, S> extends LinkedRun<I, O, S> {
 
   private restoreClocks(saved: SavedOperator<S>): void {
     this.watermark = saved.watermark;
+    this.latest = saved.latest ?? Math.max(...saved.inputs.map(({ highest }) => highest));
     for (const input of this.inputs) {
       const { highest, ended, watermark = -Infinity } = saved.inputs[input.index]!;
       if (input.events) input.events.highest = highest;
@@ -43,6 +46,7 @@ export class SaveableRun<I, O, S> extends LinkedRun<I, O, S> {
     return {
       watermark: this.watermark,
       outputWatermark: this.node.output.watermark,
+      latest: this.latest,
       inputs: this.inputs.map(({ events, ended, watermark }) => ({
         highest: events?.highest ?? -Infinity,
         ended,
