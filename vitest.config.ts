@@ -13,6 +13,7 @@ const ON_DISK = ['test/support/harness-on-disk.ts'];
 const KEYED = [
   'test/operators/keyed/*.test.ts',
   'test/operators/joins/{lookup,temporal}-join.test.ts',
+  'test/operators/patterns/*.test.ts',
   'test/operators/time/{dedup-within,process-by-key}.test.ts',
   'test/operators/windows/session-window.test.ts',
 ];

@@ -49,7 +49,34 @@ const pieces: Scenario = {
   },
 };
 
-export const scenarios: Record<string, Scenario> = { ...earlier, pieces };
+/** Forty events a little out of order, in two batches. */
+function visits() {
+  const events = Array.from({ length: 40 }, (_, n) => ({ user: `user ${(n * n) % 7}`, n, at: n * 10 - (n % 3) * 12 }));
+  return lib.createSource({
+    time,
+    maxDelay: 30,
+    open: () => {
+      let half = 0;
+      const pull = () => ({ values: events.slice(half * 20, ++half * 20), done: half === 2 });
+      return { pull, position: () => half, seek: (to) => (half = to) };
+    },
+  });
+}
+
+const patterns: Scenario = {
+  branches() {
+    const steps = {
+      even: { where: ({ n }) => n % 2 === 0, times: [1, 2] },
+      never: { where: ({ n }) => n % 11 === 0, absent: true },
+      odd: { where: ({ n }) => n % 2 === 1, times: 2 },
+    };
+    return {
+      matchPattern: visits().pipe(lib.matchPattern({ ...side, within: 120, steps, timeouts: true, flushAtEnd: false })),
+    };
+  },
+};
+
+export const scenarios: Record<string, Scenario> = { ...earlier, pieces, patterns };
 
 /** How often a scenario was stopped before its checkpoint was kept. */
 export const stopsOf = (name: string) => (name === 'pieces' ? 3 : 1);

@@ -2,14 +2,17 @@ import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkChoice, checkObject, optionError } from '../../engine/options.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import type { EndOptions, OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
 import { readInterval } from '../format-1/joins.js';
 import { IntervalLogic, type IntervalSnapshot } from './interval-logic.js';
 import { type Joined, type JoinSide, type JoinType, timedInputs } from './join.js';
 
 const NAME = 'intervalJoin';
 
-export interface IntervalJoinOptions<L, R, J extends JoinType = 'inner'> extends OperatorOptions, WatermarkOptions {
+export interface IntervalJoinOptions<L, R, J extends JoinType = 'inner'>
+  extends OperatorOptions,
+    WatermarkOptions,
+    EndOptions {
   readonly left: JoinSide<L>;
   readonly right: JoinSide<R>;
   /** The least and the most by which the right time may exceed the left. Both are inclusive, and may be negative. */
@@ -34,6 +37,9 @@ export interface IntervalJoinOptions<L, R, J extends JoinType = 'inner'> extends
  *
  * It keeps each event until the watermark has passed its last possible partner, or the other input has completed. In a
  * pipeline, what follows may go by the time of either side.
+ *
+ * With `flushAtEnd: false` an event is emitted beside `null` only once time has passed its last possible partner. When both
+ * inputs have completed, time is that of the latest event on either.
  *
  * @example
  * ```ts
@@ -69,9 +75,10 @@ export function intervalJoin<L, R, J extends JoinType = 'inner'>(
   return defineOperator<L, { left: unknown; right: unknown }, IntervalSnapshot, L | R>({
     name: NAME,
     options,
-    accepts: ['left', 'right', 'between', 'type'],
+    accepts: ['left', 'right', 'between', 'type', 'flushAtEnd'],
     inputs,
-    settings: { between: [lowMs, highMs], type },
+    // It decides whether events are kept once the other input has ended.
+    settings: { between: [lowMs, highMs], type, ...(options.flushAtEnd === false && { flushAtEnd: false }) },
     create: (host, snapshot) => new IntervalLogic(rule, host, snapshot),
     fromFormat1: readInterval,
   }) as OperatorFunction<L, Joined<L, R, J>>;

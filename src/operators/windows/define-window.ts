@@ -13,11 +13,11 @@ import type { Grid } from '../../engine/windows/grid.js';
 import type { WindowRules } from '../../engine/windows/rules.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { Migration } from '../../runtime/operator-spec.js';
-import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import type { EndOptions, OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
 import { readFixedWindows } from '../format-1/windows.js';
 
 /** The options that every window takes. */
-export interface WindowOptions<T, K extends Key, R, S = unknown> extends OperatorOptions, WatermarkOptions {
+export interface WindowOptions<T, K extends Key, R, S = unknown> extends OperatorOptions, WatermarkOptions, EndOptions {
   /** When an event happened. */
   readonly time: (value: T) => Time;
   /** What gives a row of its own. Without it there is one row, with key `null`. */
@@ -58,7 +58,7 @@ export function defineWindow<T, K extends Key, R, Snapshot>(
   return defineOperator({
     name,
     options,
-    accepts: [...Object.keys(settings), 'time', 'key', 'aggregate', 'allowedLateness', 'earlyEvery'],
+    accepts: [...Object.keys(settings), 'time', 'key', 'aggregate', 'allowedLateness', 'earlyEvery', 'flushAtEnd'],
     inputs: [{ time }],
     settings: { ...settings, aggregate: rules.aggregation.description, allowedLateness: rules.latenessMs },
     create: (host, snapshot: Snapshot | undefined) => create(host, rules, snapshot),
