@@ -12,6 +12,7 @@ const ON_DISK = ['test/support/harness-on-disk.ts'];
 /** The general operators that keep most in tables and queues. */
 const KEYED = [
   'test/operators/keyed/*.test.ts',
+  'test/operators/rolling/*.test.ts',
   'test/operators/joins/{lookup,temporal}-join.test.ts',
   'test/operators/patterns/*.test.ts',
   'test/operators/time/{dedup-within,process-by-key}.test.ts',

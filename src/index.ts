@@ -7,6 +7,7 @@ export * from './operators/keyed/index.js';
 export * from './operators/nexmark/index.js';
 export * from './operators/pageviews/index.js';
 export * from './operators/patterns/index.js';
+export * from './operators/rolling/index.js';
 export * from './operators/text/index.js';
 export * from './operators/time/index.js';
 export * from './operators/weblogs/index.js';

@@ -142,6 +142,9 @@ describe('agg', () => {
     const aggregate = resolveAggregate('test', {
       sum: agg.sum(amount),
       avg: agg.avg(amount),
+      stddev: agg.stddev((event) => Math.fround(event.amount)),
+      first: agg.first(),
+      last: agg.last(amount),
       min: agg.min(coarse),
       max: agg.max(amount),
       minBy: agg.minBy(coarse),

@@ -2,6 +2,7 @@
 import { filter, map } from 'rxjs';
 import * as lib from 'rxjs-event-time';
 import { scenarios as earlier, type Scenario } from './format-1-pipelines.js';
+import * as keyed from './format-2-keyed.js';
 
 const time = ({ at }) => at;
 const key = ({ user }) => user;
@@ -76,7 +77,7 @@ const patterns: Scenario = {
   },
 };
 
-export const scenarios: Record<string, Scenario> = { ...earlier, pieces, patterns };
+export const scenarios: Record<string, Scenario> = { ...earlier, ...keyed, pieces, patterns };
 
 /** How often a scenario was stopped before its checkpoint was kept. */
 export const stopsOf = (name: string) => (name === 'pieces' ? 3 : 1);

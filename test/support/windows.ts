@@ -56,6 +56,16 @@ export const AGGREGATES = [
     }),
   ],
   [
+    {
+      first: agg.first(),
+      odd: agg.where((event) => event.id % 2, { last: agg.last((event) => event.amount || null) }),
+    },
+    (events) => ({
+      first: inTimeOrder(events)[0] ?? null,
+      odd: { last: inTimeOrder(events).findLast((event) => event.id % 2 && event.amount)?.amount ?? null },
+    }),
+  ],
+  [
     // Its result is its state, which is changed in place.
     {
       create: () => ({ events: 0 }),
