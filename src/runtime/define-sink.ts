@@ -122,8 +122,12 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
         });
       });
     const checkpoint = this.host.context?.checkpoints?.take();
-    // A checkpoint that fails has failed the pipeline already.
-    if (checkpoint) checkpoint.then(finish, () => {});
+    // As a step, so as not to come between the next `prepare` and its `commit`. One that fails has failed the pipeline already.
+    if (checkpoint)
+      checkpoint.then(
+        () => this.host.step(finish),
+        () => {},
+      );
     else finish();
   }
 

@@ -14,12 +14,3 @@ export function checkStateStore(name: string, state: StateStore | undefined): vo
     throw optionError(name, 'state', 'what diskState({ dir }) gives', state);
   }
 }
-
-/** scripts/finish-build.mjs turns this `import()` into `require` for CommonJS. */
-export const loadOnDemand = () => import('./checkpoints/on-demand.js');
-
-export async function openStorage(state: StateStore | undefined): Promise<Storage> {
-  const { loadCodec, memoryStorage } = await loadOnDemand();
-  const codec = await loadCodec();
-  return state ? (state.stateStore as OpenStorage)(codec) : memoryStorage(codec);
-}

@@ -13,6 +13,7 @@ import {
 import { createSource, fromArray, mapAsync, pipeline, withWatermarks } from 'rxjs-event-time';
 import { describe, expect, it, vi } from 'vitest';
 import { memoryStorage } from '../../src/engine/state/step-state.js';
+import { toConsole } from '../../src/engine/warning.js';
 import { seal, unseal } from '../../src/runtime/checkpoints/format.js';
 import { loadCheckpoint } from '../../src/runtime/checkpoints/load.js';
 import { codec } from '../support/manifests.js';
@@ -169,7 +170,7 @@ describe('a checkpoint from another pipeline', () => {
 });
 
 const load = (store, ids, participant) =>
-  loadCheckpoint({ store, ids, storage: memoryStorage(codec), isWanted: () => true }, participant);
+  loadCheckpoint({ store, ids, storage: memoryStorage(codec), warn: toConsole, isWanted: () => true }, participant);
 
 describe('where another system commits checkpoints', () => {
   const committed = (id: number | null) => ({ recover: async () => id });

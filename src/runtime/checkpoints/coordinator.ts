@@ -1,13 +1,16 @@
+import type { Storage } from '../../engine/state/part.js';
 import { withWarn } from '../../engine/warning.js';
-import { withId } from '../options.js';
+import type { CheckpointOptions } from '../pipeline/options.js';
 import type { PipelineRun } from '../pipeline/pipeline-run.js';
-import { loadOnDemand } from '../state-store.js';
 import type { CheckpointStats } from '../supervision/stats.js';
 import { startBackgroundTimer } from '../timers.js';
-import type { Registry } from './registry.js';
-import type { CheckpointStore } from './store.js';
-import type { Checkpoints, Participant } from './types.js';
-import type { Writer, Written } from './writer.js';
+import { warnIfUnread } from './ended-steps.js';
+import { loadCheckpoint } from './load.js';
+import { Registry } from './registry.js';
+import type { Requests } from './requests.js';
+import { States } from './states.js';
+import type { Participant } from './types.js';
+import { Writer, type Written } from './writer.js';
 
 /** Why a checkpoint is taken: in passing, for a stop, or because the pipeline has completed. */
 export type Occasion = 'running' | 'stopping' | 'finished';
@@ -19,10 +22,8 @@ const idsOf = (written: Written | undefined): number[] =>
  * Takes the checkpoints of one run, one at a time: pause everything, have the sinks make their output durable, store
  * the snapshot under a new id, commit, resume.
  */
-export class Coordinator implements Checkpoints {
+export class Coordinator {
   last: CheckpointStats | undefined = undefined;
-  private readonly participants = new Set<Participant>();
-  private readonly sources: string[] = [];
   /** The ids in the store. */
   private readonly ids = new Set<number>();
   private committed: Written | undefined = undefined;
@@ -37,31 +38,22 @@ export class Coordinator implements Checkpoints {
 
   constructor(
     private readonly run: PipelineRun,
-    private readonly store: CheckpointStore,
-    readonly everyMs: number,
+    private readonly options: CheckpointOptions,
+    private readonly requests: Requests,
     private readonly onError: (error: unknown) => void,
-    private readonly discard: readonly string[] = [],
   ) {}
 
-  join(participant: Participant): void {
-    this.participants.add(participant);
-  }
-
-  expect(name: string, id: string | undefined): void {
-    this.sources.push(withId(name, id));
-  }
-
   /** Loads the checkpoint and starts the nodes. Resolves to false, and starts nothing, if an earlier run finished. */
-  start(opening: Promise<void>): Promise<boolean> {
+  start(opening: Promise<Storage>): Promise<boolean> {
     return this.inTurn(async () => {
-      const { run, store, discard } = this;
-      await opening;
-      const { loadCheckpoint, Registry, States, Writer, warnIfUnread } = await loadOnDemand();
+      const { run } = this;
+      const { store, discard = [] } = this.options;
+      const { sources } = this.requests;
+      const storage = await opening;
       const registry = new Registry(run, { regular: true, discard });
       this.registry = registry;
       run.useRegistry(registry);
       const ids = (await store.list()).sort((a, b) => b - a);
-      const storage = run.storage!;
       const loaded = await loadCheckpoint(
         { store, ids, storage, warn: run.warn, isWanted: () => !run.closed },
         this.recovering,
@@ -69,7 +61,7 @@ export class Coordinator implements Checkpoints {
       if (run.closed) return true;
       registry.load(loaded?.states ?? new States(storage), loaded?.manifest);
       if (loaded?.manifest.finished) {
-        warnIfUnread(run.warn, this.sources, loaded.manifest.sources ?? this.sources);
+        warnIfUnread(run.warn, sources, loaded.manifest.sources ?? sources);
         this.over = true;
         return false;
       }
@@ -102,11 +94,10 @@ export class Coordinator implements Checkpoints {
   async close(): Promise<void> {
     this.cancelTimer?.();
     await this.work.catch(() => {});
-    await Promise.all([...this.participants].map((participant) => participant.close?.()));
   }
 
   private get recovering(): Participant | undefined {
-    return [...this.participants].find((participant) => participant.recover);
+    return [...this.requests.participants].find((participant) => participant.recover);
   }
 
   private inTurn<T>(action: () => Promise<T>): Promise<T> {
@@ -118,7 +109,7 @@ export class Coordinator implements Checkpoints {
 
   private schedule(): void {
     this.cancelTimer?.();
-    if (!this.run.closed) this.cancelTimer = startBackgroundTimer(this.everyMs, () => this.take());
+    if (!this.run.closed) this.cancelTimer = startBackgroundTimer(this.requests.everyMs, () => this.take());
   }
 
   private async checkpoint(occasion: Occasion, isRepeat = false): Promise<void> {
@@ -133,7 +124,7 @@ export class Coordinator implements Checkpoints {
     const written = await this.write(occasion === 'finished' && !commitsFirst);
     if (!written || run.closed) return;
     const { id } = written;
-    for (const participant of this.participants) await participant.commit?.(id, idsOf(written));
+    for (const participant of this.requests.participants) await participant.commit?.(id, idsOf(written));
     await run.pause.commit(id);
     this.last = { id, bytes: writer.bytes, pauseMs: performance.now() - beganAt };
     this.over = occasion !== 'running' && !again;
@@ -155,7 +146,7 @@ export class Coordinator implements Checkpoints {
         finished,
         nodes: registry.snapshot(),
         external: this.recovering?.save?.(),
-        ...(finished && { sources: this.sources }),
+        ...(finished && { sources: this.requests.sources }),
       };
       const isValid = (): boolean => !run.closed && run.outlineChanges === outlineChanges;
       const written = await this.writer.write(content, registry.states, isValid);
@@ -170,7 +161,7 @@ export class Coordinator implements Checkpoints {
     const kept = new Set(needed);
     for (const id of [...this.ids].sort((a, b) => b - a)) {
       if (kept.has(id)) continue;
-      await this.store.remove(id);
+      await this.options.store.remove(id);
       this.ids.delete(id);
     }
   }

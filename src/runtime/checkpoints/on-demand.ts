@@ -1,8 +1,4 @@
-// What only a pipeline with checkpoints or state on disk needs. `loadOnDemand` loads it, so a page without them is spared it.
-export { memoryStorage, StepState } from '../../engine/state/step-state.js';
-export { loadCodec } from './codec.js';
-export { warnIfUnread } from './ended-steps.js';
-export { loadCheckpoint } from './load.js';
-export { Registry } from './registry.js';
-export { States } from './states.js';
-export { Writer } from './writer.js';
+import type { Keeper } from './keeper.js';
+
+/** scripts/finish-build.mjs turns this `import()` into `require` for CommonJS. */
+export const loadKeeper = async (): Promise<typeof Keeper> => (await import('./keeper.js')).Keeper;

@@ -1,6 +1,7 @@
 import { warn } from '../../engine/warning.js';
 import type { GraphNode, GraphPort } from '../graph/types.js';
 import { nodesUpstream } from '../graph/walk.js';
+import { Pacer } from '../pacer.js';
 import { addedError, checkFed, checkHeard, checkKeepsOutput, RUN_AGAIN } from './ended-steps.js';
 import type { Manifest } from './format.js';
 import { Names, needsIdError } from './names.js';
@@ -190,7 +191,7 @@ export class Registry {
       if (!node.inner) this.spawning.set(node, watchSpawning(node));
       if (saved?.spoke && this.plan.regular) warnIfPaired(node);
       const key = this.names.identities.get(node)?.key;
-      node.start(saved?.state, key === undefined ? undefined : this.states.of(key));
+      node.start(saved?.state, key === undefined ? undefined : this.states.of(key), Pacer);
     }
   }
 

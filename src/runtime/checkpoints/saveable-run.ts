@@ -3,7 +3,7 @@ import { warn } from '../../engine/warning.js';
 import type { MaybeWork } from '../../engine/work.js';
 import { LinkedRun } from '../graph/linked-run.js';
 import type { Input } from '../input.js';
-import { Pacer } from '../pacer.js';
+import type { Pacer } from '../pacer.js';
 
 /** An operator in a checkpoint. A stored format. */
 export interface SavedOperator<S> {
@@ -21,9 +21,9 @@ export interface SavedOperator<S> {
 export class SaveableRun<I, O, S> extends LinkedRun<I, O, S> {
   private pacer: Pacer | undefined = undefined;
 
-  restore(saved: SavedOperator<S> | undefined, state: StepState | undefined): void {
+  restore(saved: SavedOperator<S> | undefined, state?: StepState, NewPacer?: typeof Pacer): void {
     this.state = state ?? this.state;
-    if (state || this.context?.paces) this.pacer = new Pacer(this, this.node, state);
+    this.pacer = NewPacer && new NewPacer(this, this.node, state);
     if (saved) this.restoreClocks(saved);
     const migrate = saved?.format === undefined && this.plan.spec.fromFormat1;
     this.start(saved && (() => (migrate ? migrate(saved.state as never, this) : saved.state)));

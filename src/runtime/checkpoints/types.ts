@@ -26,8 +26,8 @@ export interface Saveable {
   /** It failed or was unsubscribed, and what it fed has gone on without it. */
   readonly cutOff: boolean;
   readonly result: unknown;
-  /** Begins to run, afresh or from what `save` gave. */
-  start(saved?: unknown, state?: StepState): void;
+  /** Begins to run, afresh or from what `save` gave. `pacer` is the class that paces its work, which is loaded on demand. */
+  start(saved?: unknown, state?: StepState, pacer?: unknown): void;
   save(): unknown;
   /** Ends as it did in an earlier run. */
   replay(result: unknown, watermark: number): void;

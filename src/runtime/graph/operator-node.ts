@@ -1,6 +1,7 @@
 import type { StepState } from '../../engine/state/step-state.js';
 import { SaveableRun, type SavedOperator } from '../checkpoints/saveable-run.js';
 import type { JoinGraph, OperatorPlan } from '../operator-spec.js';
+import type { Pacer } from '../pacer.js';
 import { partIn } from '../part-mark.js';
 import { isGroup, pipedFrom, routeFrom } from './hops.js';
 import { locate, subscribeNode } from './join.js';
@@ -33,7 +34,8 @@ class OperatorNode<I, O, S> extends NodeRun<O> {
     return this.run.paused;
   }
 
-  start = (saved?: SavedOperator<S>, state?: StepState): void => this.run.restore(saved, state);
+  start = (saved?: SavedOperator<S>, state?: StepState, pacer?: typeof Pacer): void =>
+    this.run.restore(saved, state, pacer);
   connect = (): void => this.run.connect();
   save = (): SavedOperator<S> => this.run.save();
   follow = (watermark: number): void => this.run.follow(watermark);

@@ -1,6 +1,4 @@
 import { from, type Observable, type ObservableInput, type Observer, Subscriber } from 'rxjs';
-import type { Storage } from '../../engine/state/part.js';
-import type { StepState } from '../../engine/state/step-state.js';
 import { toConsole, type Warn, warnings, withWarn } from '../../engine/warning.js';
 import { combineWatermarks } from '../../engine/watermark.js';
 import { Pause } from '../checkpoints/pause.js';
@@ -29,8 +27,6 @@ export class PipelineRun implements Context {
   tearingDown = false;
   stopping = false;
   checkpoints: Checkpoints | undefined = undefined;
-  /** Where the tables and queues are, once that is open. */
-  storage: Storage | undefined = undefined;
   /** Until then no node is started. */
   started: boolean;
   /** The nodes that came before that, and have not been started since. */
@@ -56,7 +52,7 @@ export class PipelineRun implements Context {
   readonly warnOnce = this.warnings.once;
   readonly warningsFor = this.warnings.ofRejects;
   private subscriber: Subscriber<never> | undefined = undefined;
-  private newState: ((step: string) => StepState) | undefined = undefined;
+  private starter: ((node: GraphNode) => void) | undefined = undefined;
   private fail!: (error: unknown) => void;
   private readonly awaiting: (() => void)[] = [];
 
@@ -115,9 +111,9 @@ export class PipelineRun implements Context {
     if (!this.closed) for (const node of new Set([...this.outline, ...this.nodes])) registry.add(node);
   }
 
-  /** Starts the nodes of a run that has a `storage` and takes no snapshots. Downstream first, to be ready for what comes. */
-  start(newState: (step: string) => StepState): void {
-    this.newState = newState;
+  /** Starts the nodes of a run whose state is on disk, and is not saved. Downstream first, to be ready for what comes. */
+  start(starter: (node: GraphNode) => void): void {
+    this.starter = starter;
     this.started = true;
     this.wire(() => {
       for (const node of this.inOrder().reverse()) if (!node.closed) this.startNode(node);
@@ -207,8 +203,8 @@ export class PipelineRun implements Context {
 
   private startNode(node: GraphNode): void {
     this.unstarted.delete(node);
-    const step = node.spec.options.id ?? node.label;
-    node.start(undefined, this.closed ? undefined : this.newState?.(step));
+    if (this.starter && !this.closed) this.starter(node);
+    else node.start();
   }
 
   /** A refusal fails the run itself. Sent down the pipe, it could be caught, or come to a step that has ended. */

@@ -1,9 +1,10 @@
 import type { ObservableInput, Subscriber } from 'rxjs';
-import { Coordinator } from '../checkpoints/coordinator.js';
-import { type Exclusive, StoreTurn } from '../checkpoints/store-turn.js';
+import type { Occasion } from '../checkpoints/coordinator.js';
+import type { Keeper } from '../checkpoints/keeper.js';
+import { loadKeeper } from '../checkpoints/on-demand.js';
+import { Requests } from '../checkpoints/requests.js';
 import type { PipelineOptions } from '../pipeline/options.js';
 import { PipelineRun } from '../pipeline/pipeline-run.js';
-import { loadOnDemand, openStorage } from '../state-store.js';
 import { startBackgroundTimer } from '../timers.js';
 import { warnTo } from './run-warnings.js';
 import { collectStats } from './stats.js';
@@ -13,9 +14,9 @@ const STATS_EVERY_MS = 1000;
 /** Sees one run from its start to its end: the checkpoint to load, statistics, a stop, and cleaning up. */
 export class Supervisor<T> {
   private readonly run: PipelineRun;
-  private readonly coordinator: Coordinator | undefined;
-  private readonly turn: StoreTurn | undefined;
-  private loading: Promise<unknown> | undefined = undefined;
+  private readonly requests: Requests | undefined;
+  private loading: Promise<Keeper> | undefined = undefined;
+  private keeper: Keeper | undefined = undefined;
   private cancelStats: (() => void) | undefined = undefined;
   private ended = false;
 
@@ -26,60 +27,35 @@ export class Supervisor<T> {
   ) {
     const { onReject, checkpoint, state } = options;
     const paces = checkpoint !== undefined || state !== undefined;
-    const run = new PipelineRun(onReject, paces, warnTo(options.onWarning, this.fail));
-    const storage: Exclusive = {
-      open: async () => {
-        run.storage = await openStorage(state);
-      },
-      close: async () => run.storage!.close?.(),
-    };
-    const stores = checkpoint ? [checkpoint.store, storage] : [storage];
-    this.run = run;
-    this.turn = paces ? new StoreTurn(stores, () => run.closed || run.pause.stopRequested) : undefined;
-    this.coordinator = run.checkpoints =
-      checkpoint && new Coordinator(run, checkpoint.store, everyMs, this.fail, checkpoint.discard);
+    this.run = new PipelineRun(onReject, paces, warnTo(options.onWarning, this.fail));
+    this.requests = this.run.checkpoints = checkpoint && new Requests(everyMs, () => this.take('running'));
   }
 
   start(build: () => ObservableInput<T>): void {
-    const { subscriber, coordinator, options } = this;
+    const { subscriber, run } = this;
     subscriber.add(() => this.end(undefined));
-    options.signal?.addEventListener('abort', this.stop);
+    this.options.signal?.addEventListener('abort', this.stop);
     this.scheduleStats();
-    if (options.state && options.checkpoint && !options.checkpoint.store.pieces) {
-      const message =
-        'pipeline: the state is on disk, but its checkpoint store takes each checkpoint whole, in memory.';
-      this.run.warn('whole-checkpoints', `${message} If the store can hold many ids at once, give it pieces: true.`);
-    }
-    this.run.subscribe(build, {
+    run.subscribe(build, {
       next: (value) => subscriber.next(value),
       error: this.fail,
-      complete: () => {
-        if (!coordinator) return this.complete();
-        this.load();
-        coordinator.take('finished').then(this.complete, this.fail);
-      },
+      complete: () => (run.checkpoints ? this.take('finished').then(this.complete, this.fail) : this.complete()),
     });
-    if (!this.turn || this.ended) return;
-    this.load();
-    if (options.signal?.aborted) this.stop();
+    if (run.paces) this.load().catch(this.fail);
   }
 
-  /** Opens the stores, and then starts the nodes. */
-  private load(): Promise<unknown> {
-    const { coordinator, turn } = this;
-    this.loading ??= (
-      coordinator
-        ? coordinator.start(turn!.open()).then((runs) => runs || this.complete())
-        : this.startWithoutCheckpoints()
-    ).catch(this.fail);
+  /** Opens the stores, and then starts the nodes. By then the pipe has been subscribed. */
+  private load(): Promise<Keeper> {
+    this.loading ??= loadKeeper().then((Keeper) => {
+      this.keeper = new Keeper(this.run, this.options, this.requests, this.fail);
+      this.keeper.started.then((runs) => runs || this.complete(), this.fail);
+      return this.keeper;
+    });
     return this.loading;
   }
 
-  private async startWithoutCheckpoints(): Promise<void> {
-    const { run } = this;
-    await this.turn!.open();
-    const { StepState } = await loadOnDemand();
-    if (!run.closed) run.start((step) => new StepState(run.storage!, false, step));
+  private take(occasion: Occasion): Promise<void> {
+    return this.load().then((keeper) => keeper.coordinator!.take(occasion));
   }
 
   private readonly complete = (): void => this.end(() => this.subscriber.complete());
@@ -91,16 +67,13 @@ export class Supervisor<T> {
       this.run.stopping = true;
       this.complete();
     };
-    this.run.pause.requestStop();
-    // The pipe is still being subscribed, and `start` comes back to this.
-    if (this.turn && !this.loading) return;
-    if (this.coordinator) this.coordinator.take('stopping').then(finish, this.fail);
-    else if (this.turn)
+    const { run } = this;
+    run.pause.requestStop();
+    if (run.paces)
       this.load()
-        .then(() => this.run.pause.begin())
+        .then((keeper) => keeper.stop())
         .then(finish, this.fail);
-    else if (this.run.inOrder().some((node) => node.isAsync && !node.closed))
-      this.run.pause.begin().then(finish, this.fail);
+    else if (run.inOrder().some((node) => node.isAsync && !node.closed)) run.pause.begin().then(finish, this.fail);
     else finish();
   };
 
@@ -117,7 +90,7 @@ export class Supervisor<T> {
   }
 
   private reportStats(): void {
-    this.options.onStats?.(collectStats(this.run.inOrder(), this.coordinator?.last));
+    this.options.onStats?.(collectStats(this.run.inOrder(), this.keeper?.coordinator?.last));
   }
 
   /** Tells the subscriber only once all is let go, so that it can start the next run at once. */
@@ -138,13 +111,11 @@ export class Supervisor<T> {
     }
     this.run.close();
     const cleanUp = this.run.cleanUps.all();
-    if (!cleanUp && !this.turn) outcome?.();
+    if (!cleanUp && !this.run.paces) outcome?.();
     else {
       Promise.resolve(cleanUp)
         .catch(onError)
-        .then(() => this.coordinator?.close())
-        .catch(onError)
-        .then(() => this.turn?.close())
+        .then(async () => this.run.paces && (await this.load()).close(onError))
         .catch(onError)
         .then(() => outcome?.());
     }
