@@ -35,6 +35,8 @@ export interface Host<O> {
   reject(reason: RejectReason, message: string, value: unknown, location?: RecordLocation): void;
   /** Names the origin of what is emitted or rejected, until the present call into the logic returns. */
   setOrigin(origin: Origin | undefined): void;
+  /** Moves the clock of what follows in the midst of long work, to a time that `hold` will not be below afterwards. */
+  handOn?(hold: number): void;
   /** Runs `action` as a call into the logic after `ms` of wall time, unless the returned function is called first. */
   after(ms: number, action: () => MaybeWork): () => void;
 }

@@ -54,6 +54,11 @@ export class LinkedRun<I, O, S> extends OperatorRun<I, O, S> implements LinkedOw
     this.step(() => {});
   }
 
+  handOn(hold: number): void {
+    const { node } = this;
+    if (hold > node.output.watermark && !this.closed) node.publish(hold, node.output.idle, hold);
+  }
+
   wakeSources(): void {
     if (this.context) this.context.onProgress();
     else for (const source of sourcesOf(this.node.inputs)) source.flow!.wake();
