@@ -77,7 +77,17 @@ const patterns: Scenario = {
   },
 };
 
-export const scenarios: Record<string, Scenario> = { ...earlier, ...keyed, pieces, patterns };
+const emptyRows: Scenario = {
+  branches() {
+    const options = { ...side, aggregate: lib.agg.count(), size: 20 };
+    return {
+      tumblingWindow: visits().pipe(lib.tumblingWindow({ ...options, emitEmptyFor: Infinity })),
+      hoppingWindow: visits().pipe(lib.hoppingWindow({ ...options, hop: 10, emitEmptyFor: 30, allowedLateness: 60 })),
+    };
+  },
+};
+
+export const scenarios: Record<string, Scenario> = { ...earlier, ...keyed, pieces, patterns, 'empty-rows': emptyRows };
 
 /** How often a scenario was stopped before its checkpoint was kept. */
 export const stopsOf = (name: string) => (name === 'pieces' ? 3 : 1);

@@ -4,6 +4,7 @@ import type { Host, Logic } from '../logic.js';
 import { type Firing, type Row, rowsOf, type WindowResult } from '../row.js';
 import { showTime } from '../time.js';
 import { inStrides, type MaybeWork, type Work } from '../work.js';
+import { EmptyRows } from './empty-rows.js';
 import type { Grid, Span } from './grid.js';
 import type { WindowRules } from './rules.js';
 import { type Cell, mergedRows, type Slice } from './slice.js';
@@ -18,11 +19,13 @@ export type FixedWindowsSnapshot = number[];
  *
  * An event updates one cell of one slice. A slice exists only if it has had an event, and the search for the next window
  * to fire starts from the slices, so empty time costs nothing. A window is open while its end is after the watermark,
- * then closed but kept for the allowed lateness, and then gone. A slice goes with its last window.
+ * then closed but kept for the allowed lateness, and then gone. A slice goes with its last window. Only while a key may be
+ * owed an empty row does the search go window by window.
  */
 export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsSnapshot> {
   private readonly slices: Slices<K>;
   private readonly sliding: SlidingRows<K, R>;
+  private readonly empties: EmptyRows<K, R> | undefined;
   private changed: Slice<K>[] = [];
   /** The windows that end at or before this are closed. */
   private closedUntil = -Infinity;
@@ -35,10 +38,12 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     private readonly grid: Grid,
     private readonly rules: WindowRules<T, K, R>,
     private readonly changedAtStart: FixedWindowsSnapshot = [],
+    private readonly emptyMs = 0,
   ) {
     this.firings = new FiringWatch(host);
     this.sliding = new SlidingRows(rules.aggregation);
     this.slices = new Slices(grid, host.state);
+    this.empties = emptyMs > 0 ? new EmptyRows(host.state.queue('runs'), emptyMs, rules.aggregation) : undefined;
   }
 
   *onStart(): Work {
@@ -83,7 +88,7 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
   }
 
   size(): number {
-    return this.slices.cells;
+    return this.slices.cells + (this.empties?.runs.size ?? 0);
   }
 
   snapshot(): FixedWindowsSnapshot {
@@ -95,27 +100,37 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     this.firstOpen = this.grid.windowAfter(watermark);
     this.firstKept = this.grid.windowAfter(watermark - this.rules.latenessMs);
     yield* this.slices.dropBefore(this.firstKept.start);
+    if (this.empties) yield* this.empties.dropBefore(this.firstKept.start);
   }
 
+  /** At the end of input, where `watermark` is Infinity, it stops with the last window that has an event. */
   private *closeUntil(watermark: number): Work {
-    const { grid, sliding } = this;
+    const { grid, sliding, empties } = this;
     const { waiting } = this.slices;
-    while (waiting.size > 0 || !sliding.isEmpty) {
-      const window = grid.windowAfter(Math.max(this.closedUntil, sliding.isEmpty ? waiting.firstTime : -Infinity));
+    // These were made by late events or by a restart, and are in no open window.
+    while (waiting.firstTime < this.firstOpen.start) waiting.shift();
+    let owed = !!empties && this.closedUntil > -Infinity;
+    while (waiting.size > 0 || !sliding.isEmpty || (owed && watermark < Infinity)) {
+      const skipTo = sliding.isEmpty && !owed ? waiting.firstTime : -Infinity;
+      const window = grid.windowAfter(Math.max(this.closedUntil, skipTo));
       if (window.end > watermark) break;
       this.closedUntil = window.end;
-      yield this.fire(window, 'onTime', yield* grid.overlaps ? this.slideTo(window) : this.takeRows(window));
+      const rows = yield* grid.overlaps ? this.slideTo(window) : this.takeRows(window);
+      const hadRows = yield* this.fire(window, 'onTime', rows);
+      if (!empties) continue;
+      owed = hadRows;
+      // There may be any number of empty windows, so nothing must pile up until the last, here or in the next step.
+      const keptFrom = grid.windowAfter(window.end - this.rules.latenessMs).start;
+      yield* empties.dropBefore(keptFrom);
+      this.host.handOn?.(keptFrom);
     }
     this.closedUntil = watermark;
   }
 
-  /** Takes the next slice of `window` off the waiting list, passing over any that only late events have made. */
+  /** Takes the next slice of `window` off the waiting list. */
   private nextSlice(window: Span): Slice<K> | undefined {
-    while (this.slices.waiting.firstTime < window.end) {
-      const slice = this.slices.waiting.shift();
-      if (slice.start >= window.start) return slice;
-    }
-    return undefined;
+    const { waiting } = this.slices;
+    return waiting.firstTime < window.end ? waiting.shift() : undefined;
   }
 
   private takeRows(window: Span): Work<Row<K, R>[]> {
@@ -141,7 +156,8 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
       const missed = `the time ${showTime(timeMs)} is in a window that closed at ${showTime(slice.firstEnd)}`;
       this.host.reject('late', `${missed}, and counts only in later ones; raise maxDelay or allowedLateness`, value);
     }
-    yield* this.fireAround(slice, this.firstKept, this.closedUntil, 'late');
+    // The closed windows that follow may now owe its key an empty row.
+    yield* this.fireAround(slice, this.firstKept, this.closedUntil, 'late', isNew ? this.emptyMs : 0);
   }
 
   private markChanged(slice: Slice<K>): void {
@@ -161,25 +177,33 @@ export class FixedWindows<T, K extends Key, R> implements Logic<T, FixedWindowsS
     }
   }
 
-  /** Fires the windows that hold `slice`, from `first` on, that end by `lastEnd`. Gives the first that it did not reach. */
-  private *fireAround(slice: Slice<K>, first: Span, lastEnd: number, firing: Firing): Work<Span> {
+  /**
+   * Fires the windows that hold `slice` or start at most `beyondMs` after it, from `first` on, that end by `lastEnd`.
+   * Gives the first that it did not reach.
+   */
+  private *fireAround(slice: Slice<K>, first: Span, lastEnd: number, firing: Firing, beyondMs = 0): Work<Span> {
     let window = first.end < slice.firstEnd ? this.grid.windowAfter(slice.start) : first;
     let inside: Slice<K>[] = [];
     let time = window.start;
-    while (window.start <= slice.start && window.end <= lastEnd) {
+    while (window.start - slice.start <= beyondMs && window.end <= lastEnd) {
       const { start, end } = window;
       inside = inside.filter((other) => other.start >= start);
       for (; time < end; time = this.grid.sliceAt(time).end) {
         const other = this.slices.byStart.get(time);
         if (other) inside.push(other);
       }
-      yield this.fire(window, firing, yield* mergedRows(inside, this.rules.aggregation));
+      yield* this.fire(window, firing, yield* mergedRows(inside, this.rules.aggregation));
       window = this.grid.windowAfter(end);
     }
     return window;
   }
 
-  private fire({ start, end }: Span, firing: Firing, rows: Row<K, R>[]): void {
-    if (rows.length > 0) emitWindow(this.host, { start, end, firing, rows });
+  /** Gives whether there was anything to emit. */
+  private *fire({ start, end }: Span, firing: Firing, rows: Row<K, R>[]): Work<boolean> {
+    if (this.empties) rows = yield* this.empties.fill(start, rows);
+    const hasRows = rows.length > 0;
+    if (hasRows) emitWindow(this.host, { start, end, firing, rows });
+    yield;
+    return hasRows;
   }
 }

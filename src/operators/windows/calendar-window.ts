@@ -4,9 +4,9 @@ import { checkChoice, checkObject } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
 import { CalendarGrid, type CalendarUnit } from '../../engine/windows/calendar-grid.js';
 import { checkZone } from '../../text/zone.js';
-import { defineFixedWindow, type WindowOptions } from './define-window.js';
+import { defineFixedWindow, type FixedWindowOptions } from './define-window.js';
 
-export interface CalendarWindowOptions<T, K extends Key, R, S = unknown> extends WindowOptions<T, K, R, S> {
+export interface CalendarWindowOptions<T, K extends Key, R, S = unknown> extends FixedWindowOptions<T, K, R, S> {
   readonly unit: CalendarUnit;
   /** An IANA name, such as `'America/New_York'` or `'UTC'`. */
   readonly zone: string;
@@ -23,7 +23,7 @@ export interface CalendarWindowOptions<T, K extends Key, R, S = unknown> extends
  * ```
  *
  * Windows follow the zone's clocks, so a day may have 23 or 25 hours, and an hour that is repeated is two windows. A week
- * starts on Monday. Closing, late events, completion and what is kept are as in `tumblingWindow`.
+ * starts on Monday. Closing, late events, empty rows, completion and what is kept are as in `tumblingWindow`.
  *
  * @example
  * ```ts

@@ -30,11 +30,22 @@ export interface WindowOptions<T, K extends Key, R, S = unknown> extends Operato
   readonly earlyEvery?: Duration;
 }
 
+/** The options that tumbling, hopping and calendar windows take. */
+export interface FixedWindowOptions<T, K extends Key, R, S = unknown> extends WindowOptions<T, K, R, S> {
+  /**
+   * A key goes on getting a row, with the aggregate of nothing, in each window that starts at most this long after the start
+   * of the last one in which it had an event. It may be `Infinity`. Default 0.
+   */
+  readonly emitEmptyFor?: Duration;
+}
+
 /** What sets one kind of window apart. */
 interface WindowKind<T, K extends Key, R, Snapshot> {
   readonly name: string;
   /** The kind's own options, as checked. */
   readonly settings: Record<string, number | string>;
+  /** Those of its options that `settings` may lack. */
+  readonly accepts?: readonly string[];
   create(
     host: Host<WindowResult<K, R>>,
     rules: WindowRules<T, K, R>,
@@ -46,7 +57,7 @@ interface WindowKind<T, K extends Key, R, Snapshot> {
 /** Checks the options that all windows share, and makes the operator. */
 export function defineWindow<T, K extends Key, R, Snapshot>(
   options: WindowOptions<T, K, R>,
-  { name, settings, create, fromFormat1 }: WindowKind<T, K, R, Snapshot>,
+  { name, settings, accepts = [], create, fromFormat1 }: WindowKind<T, K, R, Snapshot>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const { time, key, aggregate = collect() as AggregateOption<T, R>, allowedLateness = 0, earlyEvery } = options;
   const rules: WindowRules<T, K, R> = {
@@ -58,7 +69,16 @@ export function defineWindow<T, K extends Key, R, Snapshot>(
   return defineOperator({
     name,
     options,
-    accepts: [...Object.keys(settings), 'time', 'key', 'aggregate', 'allowedLateness', 'earlyEvery', 'flushAtEnd'],
+    accepts: [
+      ...Object.keys(settings),
+      ...accepts,
+      'time',
+      'key',
+      'aggregate',
+      'allowedLateness',
+      'earlyEvery',
+      'flushAtEnd',
+    ],
     inputs: [{ time }],
     settings: { ...settings, aggregate: rules.aggregation.description, allowedLateness: rules.latenessMs },
     create: (host, snapshot: Snapshot | undefined) => create(host, rules, snapshot),
@@ -69,14 +89,16 @@ export function defineWindow<T, K extends Key, R, Snapshot>(
 /** Makes an operator of windows whose bounds are known beforehand. */
 export function defineFixedWindow<T, K extends Key, R>(
   name: string,
-  options: WindowOptions<T, K, R>,
+  options: FixedWindowOptions<T, K, R>,
   settings: Record<string, number | string>,
   grid: Grid,
 ): OperatorFunction<T, WindowResult<K, R>> {
+  const emptyMs = durationMs(name, 'emitEmptyFor', options.emitEmptyFor ?? 0, 'limit');
   return defineWindow<T, K, R, FixedWindowsSnapshot>(options, {
     name,
-    settings,
-    create: (host, rules, snapshot) => new FixedWindows(host, grid, rules, snapshot),
+    settings: emptyMs > 0 ? { ...settings, emitEmptyFor: emptyMs } : settings,
+    accepts: emptyMs > 0 ? [] : ['emitEmptyFor'],
+    create: (host, rules, snapshot) => new FixedWindows(host, grid, rules, snapshot, emptyMs),
     fromFormat1: readFixedWindows,
   });
 }

@@ -4,9 +4,9 @@ import type { Key } from '../../engine/key.js';
 import { checkObject } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
 import { HoppingGrid } from '../../engine/windows/grid.js';
-import { defineFixedWindow, type WindowOptions } from './define-window.js';
+import { defineFixedWindow, type FixedWindowOptions } from './define-window.js';
 
-export interface HoppingWindowOptions<T, K extends Key, R, S = unknown> extends WindowOptions<T, K, R, S> {
+export interface HoppingWindowOptions<T, K extends Key, R, S = unknown> extends FixedWindowOptions<T, K, R, S> {
   readonly size: Duration;
   /** The time from the start of one window to the start of the next. */
   readonly hop: Duration;
@@ -28,7 +28,8 @@ const MOST_WINDOWS_PER_EVENT = 100_000;
  *
  * Window n is `[offset + n × hop, offset + n × hop + size)`, and closes when the watermark reaches its end. An event is
  * late if one of its windows closed `allowedLateness` ago or more, and it still counts in the others. Where `hop` is more
- * than `size`, an event between two windows is in none. Completion closes every window.
+ * than `size`, an event between two windows is in none. Completion closes every window, unless `flushAtEnd` is false.
+ * With `emitEmptyFor`, a key that has gone quiet still gets a row in each window for that long.
  *
  * An event updates one state, however many windows hold it. It keeps a state for each key and each slice (the time from
  * one window bound to the next), until the watermark reaches `end + allowedLateness` of the slice's last window.

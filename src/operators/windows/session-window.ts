@@ -23,7 +23,8 @@ export interface SessionWindowOptions<T, K extends Key, R, S = unknown> extends 
  *
  * A session is `[first, last + gap)`, so events exactly `gap` apart are in different ones, and an event that arrives
  * between two may join them. It closes when the watermark reaches its end. Sessions come by end, then start, then key. An
- * event is late if it is more than `allowedLateness` behind the watermark. Completion closes every session.
+ * event is late if it is more than `allowedLateness` behind the watermark. Completion closes every session, unless
+ * `flushAtEnd` is false.
  *
  * It keeps one state for each session, until the watermark reaches `end + allowedLateness`.
  *

@@ -4,9 +4,9 @@ import type { Key } from '../../engine/key.js';
 import { checkObject } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
 import { HoppingGrid } from '../../engine/windows/grid.js';
-import { defineFixedWindow, type WindowOptions } from './define-window.js';
+import { defineFixedWindow, type FixedWindowOptions } from './define-window.js';
 
-export interface TumblingWindowOptions<T, K extends Key, R, S = unknown> extends WindowOptions<T, K, R, S> {
+export interface TumblingWindowOptions<T, K extends Key, R, S = unknown> extends FixedWindowOptions<T, K, R, S> {
   readonly size: Duration;
   /** Moves every window later by this much. Default 0. */
   readonly offset?: Duration;
@@ -22,7 +22,8 @@ export interface TumblingWindowOptions<T, K extends Key, R, S = unknown> extends
  * ```
  *
  * Window n is `[offset + n × size, offset + (n + 1) × size)`, and closes when the watermark reaches its end. An event is
- * late if its window closed `allowedLateness` ago or more. Completion closes every window.
+ * late if its window closed `allowedLateness` ago or more. Completion closes every window, unless `flushAtEnd` is
+ * false. With `emitEmptyFor`, a key that has gone quiet still gets a row in each window for that long.
  *
  * It keeps one state for each key of each window, until the watermark reaches `end + allowedLateness`.
  *

@@ -143,3 +143,11 @@ const inPlace = views$.pipe(
 expectTypeOf(emitted(inPlace)).toEqualTypeOf<string>();
 
 expectTypeOf(emitted(views$.pipe(topNByKey({ n: 1, by: (view) => view.seconds })))).toEqualTypeOf<Row<null, View[]>>();
+
+declare const times$: Observable<number>;
+const quiet = { time: (at: number) => at, aggregate: agg.count(), emitEmptyFor: '1h', flushAtEnd: false };
+expectTypeOf(times$.pipe(tumblingWindow({ ...quiet, size: 10 }))).toEqualTypeOf<
+  Observable<WindowResult<null, number>>
+>();
+// @ts-expect-error a session is never empty
+times$.pipe(sessionWindow({ time: (at) => at, gap: 10, emitEmptyFor: 10 }));
