@@ -174,7 +174,7 @@ export class Registry {
       if (saved?.inTurn) throw needsIdError(node);
     }
     if (!saved) return false;
-    compare(identity, saved, node.spec.adapts);
+    compare(identity, saved, node.spec);
     this.unclaimed!.delete(saved.key);
     this.savedOf.set(node, saved);
     return true;

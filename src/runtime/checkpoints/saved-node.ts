@@ -1,4 +1,5 @@
 import { show } from '../../engine/options.js';
+import type { SaveSpec } from './types.js';
 
 /** What tells one step of a pipeline from another, in every run. */
 export interface Identity {
@@ -53,12 +54,12 @@ export function changedError(difference: string, step?: Identity): Error {
 }
 
 /** Throws unless the state of `saved` fits the step that is there now. */
-export function compare(now: Identity, saved: SavedNode, adapts: readonly string[] = []): void {
+export function compare(now: Identity, saved: SavedNode, { adapts = [], optional = [] }: SaveSpec): void {
   if (now.name !== saved.name) throw changedError(`${now.key} was a ${saved.name} and is now a ${now.name}`, saved);
   // A setting that the checkpoint does not know of came with a later release, and had its default then.
-  for (const [setting, was] of Object.entries(saved.settings)) {
+  for (const setting of [...Object.keys(saved.settings), ...optional]) {
     if (!saved.ended && adapts.includes(setting)) continue;
-    const is = now.settings[setting];
+    const [was, is] = [saved.settings[setting], now.settings[setting]];
     if (JSON.stringify(was) !== JSON.stringify(is)) {
       throw changedError(`${setting} of ${now.key} was ${show(was)} and is now ${show(is)}`, saved);
     }

@@ -7,6 +7,8 @@ export interface SaveSpec {
   readonly settings?: Readonly<Record<string, unknown>>;
   /** Those of `settings` that may change until it has ended, since it fits its saved state to them itself. */
   readonly adapts?: readonly string[];
+  /** Those of `settings` that are there only when given. A checkpoint that lacks one was taken without it. */
+  readonly optional?: readonly string[];
   /** It keeps nothing from one value to the next, so checkpoints leave it out. */
   readonly stateless?: boolean;
   /** It emits one value, at its end, which a resumed run emits again, as `forkJoin` needs. */
