@@ -36,6 +36,10 @@ const RULES = {
   signed: ['a finite duration', Number.isFinite],
 } as const;
 
+/** A duration above zero in ms, or Infinity where that or nothing is given. */
+export const lifetimeMs = (operator: string, option: string, value: unknown = Infinity): number =>
+  value === Infinity ? value : durationMs(operator, option, value, 'positive');
+
 /** An option's duration in ms. Throws an error that names the option where it breaks `rule`. */
 export function durationMs(operator: string, option: string, value: unknown, rule: keyof typeof RULES): number {
   const ms = millis(value);

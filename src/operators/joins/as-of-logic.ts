@@ -18,7 +18,7 @@ export interface AsOfRule<L, R, O> {
   readonly consume: boolean;
   /** Whether a late version still counts for the events that are to come. */
   readonly lateVersions?: boolean;
-  /** The greatest age at which a version still matches. */
+  /** How long a version matches: for `[time, time + maxAgeMs)` if `inclusive`, or else for `(time, time + maxAgeMs]`. */
   readonly maxAgeMs: number;
   /** What becomes of an event without a version. With `'emit'`, `result` gets null. */
   readonly unmatched: 'emit' | 'reject' | 'skip';
@@ -101,7 +101,7 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot> {
       else yield this.match(time);
     }
     while (versions.firstTime < watermark) yield this.apply(versions.firstTime, versions.shift());
-    while (watermark - this.expiries.firstTime > rule.maxAgeMs) yield this.expire(watermark);
+    while (this.isTooOld(watermark - this.expiries.firstTime)) yield this.expire(watermark);
   }
 
   onInputEnd(input: number): MaybeWork {
@@ -168,7 +168,7 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot> {
     const { key, value, location } = this.events.shift();
     const entry = rule.consume ? this.rows.edit(key) : this.rows.get(key);
     const row = entry?.value;
-    if (row && time - row.time <= rule.maxAgeMs) {
+    if (row && !this.isTooOld(time - row.time)) {
       if (rule.consume) this.clearRow(entry);
       host.emit(rule.result(value, row.value));
     } else if (rule.unmatched === 'emit') host.emit(rule.result(value, null as R));
@@ -179,11 +179,16 @@ export class AsOfLogic<L, R, O> implements Logic<L | R, AsOfSnapshot> {
 
   private expire(watermark: number): void {
     const row = this.rows.get(this.expiries.shift())!;
-    if (row.value && watermark - row.value.time <= this.rule.maxAgeMs) this.expiries.push(row.value.time, row.key);
+    if (row.value && !this.isTooOld(watermark - row.value.time)) this.expiries.push(row.value.time, row.key);
     else {
       if (row.value) this.kept.rows--;
       this.rows.delete(row);
     }
+  }
+
+  private isTooOld(age: number): boolean {
+    const { inclusive, maxAgeMs } = this.rule;
+    return inclusive ? age >= maxAgeMs : age > maxAgeMs;
   }
 
   private clearRow(row: Entry<InForce<R> | null> | undefined): void {

@@ -1,4 +1,5 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
+import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import { checkChoice, checkFunction, checkObject } from '../../engine/options.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
@@ -15,6 +16,8 @@ export interface TemporalJoinOptions<L, R, J extends 'inner' | 'left' = 'inner'>
   readonly right: JoinSide<R> & {
     /** Whether a version is a tombstone: its key has no row from then until the next version. */
     readonly deleted?: (version: R) => boolean;
+    /** Forgets a row this long, in event time, after its last version. By default never. */
+    readonly expireAfter?: Duration;
   };
   /** An event without a row is rejected as `unmatched` by `'inner'`, the default, and emitted with `null` by `'left'`. */
   readonly type?: J;
@@ -35,8 +38,8 @@ export interface TemporalJoinOptions<L, R, J extends 'inner' | 'left' = 'inner'>
  * wins. An event or a version before the watermark is rejected as `late`. Such a version still counts for the events
  * from there on, unless its key has had a later one.
  *
- * It keeps what is ahead of the watermark, and one row for each key until a tombstone. In a pipeline, what follows may go
- * by the event's time.
+ * It keeps what is ahead of the watermark, and one row for each key until a tombstone or `right.expireAfter`. In a
+ * pipeline, what follows may go by the event's time.
  *
  * @example
  * ```ts
@@ -62,7 +65,7 @@ export function temporalJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
   options: TemporalJoinOptions<L, R, J>,
 ): OperatorFunction<L, Joined<L, R, NoInfer<J>>> {
   const { left, right, type: given = 'inner' } = checkObject(NAME, 'options', options);
-  const inputs = timedInputs(NAME, left, right, table$, ['deleted']);
+  const inputs = timedInputs(NAME, left, right, table$, ['deleted', 'expireAfter']);
   const type = checkChoice(NAME, 'type', given, ['inner', 'left']);
   const rule: AsOfRule<L, R, Joined<L, R, J>> = {
     leftKey: left.key,
@@ -71,7 +74,7 @@ export function temporalJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
     inclusive: true,
     consume: false,
     lateVersions: true,
-    maxAgeMs: Infinity,
+    maxAgeMs: lifetimeMs(NAME, 'right.expireAfter', right.expireAfter),
     unmatched: type === 'left' ? 'emit' : 'reject',
     result: (event, version) => ({ left: event, right: version }),
   };
@@ -80,6 +83,8 @@ export function temporalJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
     options,
     accepts: ['left', 'right', 'type'],
     inputs,
+    settings: rule.maxAgeMs < Infinity ? { expireAfter: rule.maxAgeMs } : {},
+    optional: ['expireAfter'],
     create: (host, snapshot) => new AsOfLogic(rule, host, snapshot),
     fromFormat1: readAsOf(rule),
   });

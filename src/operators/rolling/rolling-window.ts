@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import type { AggregateOption } from '../../aggregates/aggregator.js';
 import { resolveAggregate } from '../../aggregates/resolve.js';
-import { type Duration, durationMs } from '../../engine/duration.js';
+import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkBoolean, checkFunction, checkInteger, checkObject } from '../../engine/options.js';
 import type { Time } from '../../engine/time.js';
@@ -64,7 +64,7 @@ export function rollingWindow<T, R, const K extends Key = null, S = unknown>(
   }
   const rule = {
     key: checkFunction(NAME, 'key', key),
-    sizeMs: size === undefined || size === Infinity ? Infinity : durationMs(NAME, 'size', size, 'positive'),
+    sizeMs: lifetimeMs(NAME, 'size', size),
     count: count === undefined ? Infinity : checkInteger(NAME, 'count', count, 1),
     includeCurrent: checkBoolean(NAME, 'includeCurrent', includeCurrent),
     aggregation: resolveAggregate<T, R>(NAME, options.aggregate),

@@ -1,4 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
+import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkFunction, checkObject } from '../../engine/options.js';
 import type { TimersSnapshot } from '../../engine/state/timers.js';
@@ -17,6 +18,8 @@ export interface ProcessByKeyOptions<T, K extends Key, S, O, P = O> extends Oper
   readonly key: (value: T) => K;
   /** Makes a key's state when it is first read. For checkpoints it must be data that `structuredClone` would keep. */
   readonly initial?: (key: K) => S;
+  /** Forgets a key's state this long, in event time, after its last event. Its timers still fire. By default never. */
+  readonly expireAfter?: Duration;
   /** Runs for each event. It emits the values of an array that it returns, or those that it yields. */
   readonly onEvent: (value: T, context: KeyContext<K, S>) => Emitted<O>;
   /** Runs for each timer, and emits in the same way. */
@@ -37,7 +40,8 @@ export interface ProcessByKeyOptions<T, K extends Key, S, O, P = O> extends Oper
  * the remaining events run, and then each timer that is still set fires once, with `context.ending`; a timer set from
  * there is ignored.
  *
- * It keeps the events that are ahead of the watermark, each timer until it fires, and each state until you clear it.
+ * It keeps the events that are ahead of the watermark, each timer until it fires, and each state until you clear it
+ * or `expireAfter` has passed.
  *
  * @example
  * ```ts
@@ -69,18 +73,21 @@ export interface ProcessByKeyOptions<T, K extends Key, S, O, P = O> extends Oper
 export function processByKey<T, const K extends Key, S = unknown, O = never, P = never>(
   options: ProcessByKeyOptions<T, K, S, O, P>,
 ): OperatorFunction<T, NoInfer<O | P>> {
-  const { time, key, initial, onEvent, onTimer } = checkObject(NAME, 'options', options);
+  const { time, key, initial, expireAfter, onEvent, onTimer } = checkObject(NAME, 'options', options);
   const rule = {
     key: checkFunction(NAME, 'key', key),
     initial: initial === undefined ? undefined : checkFunction(NAME, 'initial', initial),
+    expireAfterMs: lifetimeMs(NAME, 'expireAfter', expireAfter),
     onEvent: checkFunction(NAME, 'onEvent', onEvent),
     onTimer: onTimer === undefined ? undefined : checkFunction(NAME, 'onTimer', onTimer),
   };
   return defineOperator<T, O | P, TimersSnapshot>({
     name: NAME,
     options,
-    accepts: ['time', 'key', 'initial', 'onEvent', 'onTimer'],
+    accepts: ['time', 'key', 'initial', 'expireAfter', 'onEvent', 'onTimer'],
     inputs: [{ time }],
+    settings: rule.expireAfterMs < Infinity ? { expireAfter: rule.expireAfterMs } : {},
+    optional: ['expireAfter'],
     create: (host, snapshot) => new ProcessLogic<T, K, S, O | P>(rule, host, snapshot),
     fromFormat1: readProcess,
   });

@@ -30,19 +30,23 @@ export type Emitted<O> = readonly O[] | Generator<O, void, undefined> | undefine
 
 export interface ProcessRule<T, K, S, O> {
   readonly key: (value: T) => K;
+  readonly expireAfterMs: number;
   readonly initial: ((key: K) => S) | undefined;
   readonly onEvent: (value: T, context: KeyContext<K, S>) => Emitted<O>;
   readonly onTimer: ((context: KeyContext<K, S>) => Emitted<O>) | undefined;
 }
 
 /**
- * Runs events and timers in one sequence by time, a timer before the events of its time. That sequence depends on the
+ * Runs timers, expiries and events in one sequence by time, and at one time in that order. That sequence depends on the
  * events alone: the watermark decides only how far along it is.
  */
 export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnapshot> {
   private readonly waiting: Queue<{ key: K; value: T; location: RecordLocation | null }>;
   private readonly states: Table<S>;
   private readonly timers: Timers<K>;
+  /** When each key's state expires, if states do. The key is in `expiries` once, at that time or before. */
+  private readonly deadlines: Table<number>;
+  private readonly expiries: Queue<Key>;
   private readonly context = this.createContext();
   private phase: 'idle' | 'event' | 'timer' = 'idle';
   private key = null as K;
@@ -57,6 +61,8 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnap
     this.waiting = host.state.queue('waiting');
     this.states = host.state.table('states');
     this.timers = new Timers(host.state, snapshot);
+    this.deadlines = host.state.table('deadlines');
+    this.expiries = host.state.queue('expiries');
   }
 
   onValue(value: T, timeMs: number): MaybeWork {
@@ -66,9 +72,12 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnap
   }
 
   *onWatermark(watermark: number): Work {
-    const { timers, waiting } = this;
-    while (timers.firstTime <= watermark || waiting.firstTime <= watermark) {
-      yield timers.firstTime <= waiting.firstTime ? this.runTimer() : this.runEvent();
+    const { timers, expiries, waiting } = this;
+    for (;;) {
+      const next = Math.min(timers.firstTime, expiries.firstTime, waiting.firstTime);
+      if (next > watermark) return;
+      if (timers.firstTime === next) yield this.runTimer();
+      else yield expiries.firstTime === next ? this.expire(next) : this.runEvent();
       if (timers.needsSweep) yield* timers.sweep();
     }
   }
@@ -80,7 +89,7 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnap
   }
 
   size(): number {
-    return this.waiting.size + this.states.size + this.timers.size;
+    return this.waiting.size + Math.max(this.states.size, this.deadlines.size) + this.timers.size;
   }
 
   snapshot(): TimersSnapshot {
@@ -93,6 +102,7 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnap
     this.host.setOrigin(originAt(location));
     this.key = key;
     this.phase = 'event';
+    if (this.rule.expireAfterMs < Infinity) this.renew(key, this.time + this.rule.expireAfterMs);
     this.finish(this.rule.onEvent(value, this.context), 'onEvent');
   }
 
@@ -103,7 +113,26 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnap
     this.key = key;
     this.host.setOrigin(undefined);
     this.phase = 'timer';
+    const deadline = this.rule.expireAfterMs < Infinity ? this.deadlines.get(key)?.value : Infinity;
+    // At completion no expiries run, but a timer finds what it would have found at its time.
+    if (this.time > (deadline ?? -Infinity) && this.time < Infinity) this.writeState(undefined);
     this.finish(this.rule.onTimer?.(this.context), 'onTimer');
+    if (deadline === undefined) putOrDelete(this.states, key, undefined);
+  }
+
+  private renew(key: K, deadline: number): void {
+    const known = this.deadlines.edit(key);
+    if (known) known.value = deadline;
+    else this.expiries.push(deadline, this.deadlines.add(key, deadline).key);
+  }
+
+  private expire(time: number): void {
+    const deadline = this.deadlines.get(this.expiries.shift())!;
+    if (deadline.value > time) this.expiries.push(deadline.value, deadline.key);
+    else {
+      putOrDelete(this.states, deadline.key, undefined);
+      this.deadlines.delete(deadline);
+    }
   }
 
   private finish(emitted: Emitted<O>, callback: string): void {

@@ -118,7 +118,27 @@ describe('temporalJoin', () => {
     expect(harness.stateSize).toBe(0);
   });
 
+  it('forgets a row expireAfter past its last version', () => {
+    const [a, b, c] = items('k@14 k@15 k@20');
+    marbles(({ cold, expectObservable }) => {
+      const table$ = from([version(0, 1), version(5, 2), version(20, 3)]);
+      const result = cold('-a-b-c-|', { a, b, c }).pipe(
+        temporalJoin(table$, { left: side, right: { ...side, expireAfter: 10 }, type: 'left', maxDelay: 0 }),
+        map(valueOfRow),
+      );
+      expectObservable(result).toBe('-x-y-z-|', { x: 2, y: null, z: 3 });
+    });
+  });
+
+  it('uses a late version only for what is left of expireAfter', () => {
+    const harness = join({ right: { ...side, expireAfter: 10 }, type: 'left' }).advanceTo(12);
+    harness.right.advanceTo(12).push(version(5, 1)).complete();
+    harness.push(...items('k@14 k@15')).advanceTo(15);
+    expect([harness.output.map(valueOfRow), harness.stateSize]).toEqual([[1, null], 0]);
+  });
+
   it('refuses wrong options when it is called', () => {
+    expect(() => temporalJoin([], { ...sides, right: { ...side, expireAfter: 0 } })).toThrow('right.expireAfter must');
     expect(() => temporalJoin([], { ...sides, type: 'full' })).toThrow('type must be one of "inner", "left"');
     expect(() => temporalJoin([], { ...sides, right: { ...side, deleted: true } })).toThrow('right.deleted must be');
     expect(() => temporalJoin([], { ...sides, left: { ...side, deleted() {} } })).toThrow(
@@ -147,21 +167,22 @@ describeLifecycle('temporalJoin', {
 });
 
 const deleted = (item) => item.id % 5 === 0;
-const joined = (events, versions) =>
+const joined = (events, versions, expireAfter) =>
   inTimeOrder(events).map((left) => {
     const latest = inTimeOrder(versions).findLast((right) => joinable(left, right) && right.time <= left.time);
-    return { left, right: latest && !deleted(latest) ? latest : null };
+    return { left, right: latest && !deleted(latest) && left.time < latest.time + expireAfter ? latest : null };
   });
 
 describeTimedProperties('temporalJoin', {
-  parameters: fc.constantFrom('inner', 'left'),
+  parameters: fc.tuple(fc.constantFrom('inner', 'left'), fc.constantFrom(Infinity, Infinity, 3, 8)),
   twoInputs: true,
   usesLateRight: true,
-  pipe: (type, clock, left$, table$) =>
-    left$.pipe(temporalJoin(table$, { left: side, right: { ...side, deleted }, type, ...clock })),
-  expected: (type, events, versions) => joined(events, versions).filter(({ right }) => right || type === 'left'),
-  unmatched: (type, events, versions) =>
-    joined(events, versions).flatMap(({ left, right }) => (right || type === 'left' ? [] : [left])),
+  pipe: ([type, expireAfter], clock, left$, table$) =>
+    left$.pipe(temporalJoin(table$, { left: side, right: { ...side, deleted, expireAfter }, type, ...clock })),
+  expected: ([type, expireAfter], events, versions) =>
+    joined(events, versions, expireAfter).filter(({ right }) => right || type === 'left'),
+  unmatched: ([type, expireAfter], events, versions) =>
+    joined(events, versions, expireAfter).flatMap(({ left, right }) => (right || type === 'left' ? [] : [left])),
   times: [({ left }) => left.time],
-  keptForGood: (_, versions) => new Set(versions.map(keyText)).size,
+  keptForGood: ([, expireAfter], versions) => (expireAfter < Infinity ? 0 : new Set(versions.map(keyText)).size),
 });

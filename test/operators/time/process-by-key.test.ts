@@ -127,6 +127,69 @@ describe('processByKey', () => {
   });
 });
 
+/** Counts a key's callbacks. Each event sets a timer, and every callback emits the count before it. */
+const counting = (expireAfter, wait: number) => ({
+  ...side,
+  expireAfter,
+  initial: () => 0,
+  onEvent(_, context) {
+    context.setTimer(context.time + wait);
+    return [{ key: context.key, time: context.time, before: context.state++ }];
+  },
+  onTimer: (context) => [{ key: context.key, time: context.time, before: context.state++ }],
+});
+
+describe('processByKey with expireAfter', () => {
+  const before = ({ values }) => values.map((result) => result.before);
+
+  it('forgets a state that long after its last event', () => {
+    const [a, b, c, d] = items('k@0 k@9 k@18 k@28');
+    marbles(({ cold, expectObservable }) => {
+      const onEvent = (_, context) => [String(context.state++)];
+      const counts = processByKey({ ...side, expireAfter: 10, maxDelay: 0, initial: () => 0, onEvent });
+      expectObservable(cold('-a-b-c-d-|', { a, b, c, d }).pipe(counts)).toBe('-0-1-2-0-|');
+    });
+  });
+
+  it('shows the state to a timer of that very time, but not to a later one, and keeps none that a later one makes', () => {
+    expect(before(run('k@0 k@50', counting(10, 10)))).toEqual([0, 1, 0, 1]);
+    expect(before(run('k@0 k@12', counting(10, 11)))).toEqual([0, 0, 0, 0]);
+  });
+
+  it('shows a timer at Infinity the states that had not expired when the input ended', () => {
+    expect(before(run('j@0 k@20', counting(10, Infinity)))).toEqual([0, 0, 0, 1]);
+  });
+
+  it('refuses a wrong one', () => {
+    expect(() => processByKey(counting(0, 1))).toThrow('processByKey: expireAfter must be a duration above zero');
+  });
+});
+
+describeLifecycle('processByKey with expireAfter', {
+  operator: processByKey({ ...counting(2, 3), maxDelay: 0 }),
+  value: (time) => ({ key: time % 3, time }),
+});
+
+describeTimedProperties('processByKey with expireAfter', {
+  parameters: fc.tuple(fc.integer({ min: 1, max: 6 }), fc.integer({ min: 1, max: 8 })),
+  pipe: (given, clock, input$) => input$.pipe(processByKey({ ...counting(...given), ...clock })),
+  expected([expireAfter, wait], input) {
+    const events = inTimeOrder(input);
+    const timers = new Map(
+      events.map((item) => [keyText(item) + item.time, { key: item.key, time: item.time + wait }]),
+    );
+    const keys = new Map();
+    return inTimeOrder([...timers.values(), ...events]).map((call) => {
+      const { count, deadline } = keys.get(keyText(call)) ?? {};
+      const isEvent = 'id' in call;
+      const before = (isEvent ? call.time < deadline : call.time <= deadline) ? count : 0;
+      keys.set(keyText(call), { count: before + 1, deadline: isEvent ? call.time + expireAfter : deadline });
+      return { key: call.key, time: call.time, before };
+    });
+  },
+  times: [side.time],
+});
+
 describeLifecycle('processByKey', {
   operator: processByKey({ ...sessions(2), maxDelay: 0 }),
   value: (time) => ({ key: time % 3, time }),

@@ -23,6 +23,7 @@ const processed$ = beats$.pipe(
     time: (beat) => beat.at,
     key: (beat) => [beat.site, beat.pump],
     initial: () => ({ count: 0 }),
+    expireAfter: '1h',
     onEvent(beat, context) {
       expectTypeOf(context.key).toEqualTypeOf<readonly [number, string]>();
       expectTypeOf(context.state).toEqualTypeOf<{ count: number }>();
