@@ -7,6 +7,8 @@ export interface Origin {
   locate(): RecordLocation | undefined;
   /** Present where it comes of a window's early or late firing. */
   readonly firing?: 'early' | 'late';
+  /** Present where it comes of an update by `aggregateByKey`, which a later one replaces. */
+  readonly isUpdate?: true;
 }
 
 /** The origin of a value that has waited, from the place that was noted when it came. */

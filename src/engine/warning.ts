@@ -17,6 +17,7 @@ export type WarningCode =
   | 'time-unit'
   | 'calendar-duration'
   | 'firings-added-up'
+  | 'updates-ranked'
   // Checkpoints
   | 'damaged-checkpoint'
   | 'no-position'

@@ -32,3 +32,26 @@ export const rolling: Scenario = {
     };
   },
 };
+
+export const forgetting: Scenario = {
+  branches() {
+    const events$ = events();
+    const ranked = {
+      n: 2,
+      key: ({ n }) => n % 2,
+      by: amount,
+      identity: ({ n }) => n % 31,
+      deleted: ({ n }) => n % 8 === 0,
+    };
+    const side = { time, key: ({ n }) => (n * n) % 23 };
+    const onEvent = (_, context) => [context.state++];
+    return {
+      updates: events$.pipe(lib.topNByKey({ ...ranked, emit: 'updates' })),
+      final: events$.pipe(lib.topNByKey(ranked)),
+      processByKey: events$.pipe(lib.processByKey({ ...side, expireAfter: 15, initial: () => 0, onEvent })),
+      temporalJoin: events$.pipe(
+        lib.temporalJoin(events$, { left: { time, key: amount }, right: { ...side, expireAfter: 15 }, type: 'left' }),
+      ),
+    };
+  },
+};

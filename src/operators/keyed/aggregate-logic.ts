@@ -32,7 +32,10 @@ export class AggregateLogic<T, K extends Key, R> implements Logic<T> {
     let group = this.groups.edit(key);
     if (group !== undefined) group.value = aggregation.add(group.value, value, 0);
     else group = this.groups.add(key, aggregation.add(aggregation.create(), value, 0));
-    if (updates) this.host.emit({ key: keptKey(group.key as K), value: aggregation.peek(group.value) });
+    if (!updates) return;
+    const { origin } = this.host;
+    this.host.setOrigin({ locate: () => origin?.locate(), firing: origin?.firing, isUpdate: true });
+    this.host.emit({ key: keptKey(group.key as K), value: aggregation.peek(group.value) });
   }
 
   onEnd(): MaybeWork {

@@ -1,41 +1,40 @@
-import { type Key, normalizeKey } from '../../engine/key.js';
+import type { Key } from '../../engine/key.js';
 import type { Host, Logic } from '../../engine/logic.js';
-import { checkRank, type Rank } from '../../engine/rank.js';
-import { best, mayPlace, place, placedIn, type Ranking, type RankingRules } from '../../engine/ranking.js';
+import { best, mayPlace, place, placedIn, type Ranking } from '../../engine/ranking.js';
 import { RecordError } from '../../engine/reject.js';
 import { byKey, isWindowResult, keptKey, type Row, type WindowResult } from '../../engine/row.js';
 import { MemoryTable } from '../../engine/state/memory-state.js';
 import type { Entry, Table } from '../../engine/state/state.js';
+import { warn } from '../../engine/warning.js';
 import { inStrides, type MaybeWork, type Work } from '../../engine/work.js';
+import { Standings } from './standings.js';
+import { groupOf, rankOf, type TopRules } from './top-rules.js';
 
-export interface TopRules extends RankingRules<unknown> {
-  readonly key: ((item: unknown) => Key) | undefined;
-  readonly by: (item: unknown) => Rank | null | undefined;
-  readonly updates: boolean;
-}
-
-/** A ranking for each group. */
+/** A ranking for each group. `count` is how many items place. */
 class Groups {
   constructor(
     private readonly rules: TopRules,
     readonly rankings: Table<Ranking<unknown>>,
-    public placed: number,
+    public count: number,
   ) {}
 
-  /** Gives the group's row, if the item has changed it and `updates` asks for that. */
-  offer(item: unknown): Row<Key, unknown[]> | undefined {
+  get size(): number {
+    return this.count;
+  }
+
+  /** Emits the group's row, if the item has changed it and `updates` asks for that. */
+  offer(item: unknown, emit?: (row: Row<Key, unknown[]>) => void): void {
     const { rules, rankings } = this;
-    const rank = checkRank('by', rules.by(item));
-    if (rank === null) throw new RecordError('invalid', 'by gave null or undefined, which has no rank');
-    const key = rules.key ? normalizeKey(rules.key(item)) : null;
+    const rank = rankOf(rules, item);
+    const key = groupOf(rules, item);
     const known = rankings.get(key);
-    if (known !== undefined && !mayPlace(rules, known.value, rank, item)) return undefined;
+    if (known !== undefined && !mayPlace(rules, known.value, rank, item)) return;
     const group = rankings.edit(key) ?? rankings.add(key, { places: [], settled: 0 });
-    this.placed -= placedIn(rules, group.value);
+    this.count -= placedIn(rules, group.value);
     place(rules, group.value, rank, item);
     const row = rules.updates ? this.rowOf(group) : undefined;
-    this.placed += placedIn(rules, group.value);
-    return row;
+    this.count += placedIn(rules, group.value);
+    if (row) emit!(row);
   }
 
   drain(visit: (row: Row<Key, unknown[]>) => void): Work {
@@ -47,41 +46,53 @@ class Groups {
   }
 }
 
-/** Ranks the rows of each window at once, and any other values as they come. It saves how many values place. */
+/** Ranks the rows of each window at once, and any other values as they come. It saves the `count` of its groups. */
 export class TopLogic implements Logic<unknown, number> {
   private readonly rowRules: TopRules;
-  private readonly groups: Groups;
+  private readonly groups: Groups | Standings;
+  private readonly emit = (row: Row<Key, unknown[]>): void => this.host.emit(row);
+  private watchesUpdates: boolean;
 
   constructor(
     private readonly host: Host<WindowResult<Key, unknown[]> | Row<Key, unknown[]>>,
     private readonly rules: TopRules,
-    placed = 0,
+    count = 0,
   ) {
     this.rowRules = { ...rules, updates: false, breakTie: byKey as TopRules['breakTie'] };
-    this.groups = new Groups(rules, host.state.table('rankings'), placed);
+    this.groups = rules.identity
+      ? new Standings(rules, host.state, count)
+      : new Groups(rules, host.state.table('rankings'), count);
+    this.watchesUpdates = !rules.identity;
   }
 
   onValue(value: unknown): MaybeWork {
     if (isWindowResult(value)) return this.rankWindow(value);
-    const row = this.groups.offer(value);
-    if (row) this.host.emit(row);
+    const { origin, name } = this.host;
+    if (this.watchesUpdates && (origin?.isUpdate || origin?.firing)) {
+      this.watchesUpdates = false;
+      warn(
+        'updates-ranked',
+        `${name} takes in updates, so it may rank a key twice. Give it identity: (row) => row.key.`,
+      );
+    }
+    this.groups.offer(value, this.emit);
   }
 
   onEnd(): MaybeWork {
-    if (!this.rules.updates) return this.groups.drain((row) => this.host.emit(row));
+    if (!this.rules.updates) return this.groups.drain(this.emit);
   }
 
   /** Values that are kept will be emitted later, or again, so the clock stays where it was when the first came. */
   hold(watermark: number): number {
-    return this.groups.placed > 0 ? -Infinity : watermark;
+    return this.groups.size > 0 ? -Infinity : watermark;
   }
 
   size(): number {
-    return this.groups.placed;
+    return this.groups.size;
   }
 
   snapshot(): number {
-    return this.groups.placed;
+    return this.groups.count;
   }
 
   private *rankWindow({ start, end, firing, rows }: WindowResult<Key, unknown>): Work {

@@ -7,7 +7,8 @@ import { defineOperator } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
 import { readRankings } from '../format-1/keyed.js';
 import { type Emit, emitsUpdates } from './emit.js';
-import { TopLogic, type TopRules } from './top-logic.js';
+import { TopLogic } from './top-logic.js';
+import type { TopRules } from './top-rules.js';
 
 /** What is ranked: the rows of a window, or else the values themselves. */
 type Item<T> = T extends WindowResult<infer K, infer V> ? Row<K, V> : T;
@@ -24,6 +25,13 @@ export interface TopNByKeyOptions<T, G extends Key> extends OperatorOptions {
   readonly order?: 'asc' | 'desc';
   /** Also keep all that equal the last place. */
   readonly ties?: boolean;
+  /**
+   * For values other than windows: what an item is a version of, such as a player. It then replaces the earlier item of
+   * that identity, in whichever group that is.
+   */
+  readonly identity?: (item: Item<T>) => Key;
+  /** With `identity`: whether an item only removes the earlier one. `by` and `key` are not asked of such an item. */
+  readonly deleted?: (item: Item<T>) => boolean;
   /** For values other than windows: `'final'`, the default, emits at completion, and `'updates'` on each change. */
   readonly emit?: Emit;
 }
@@ -40,8 +48,11 @@ export interface TopNByKeyOptions<T, G extends Key> extends OperatorOptions {
  * A window is ranked at once, into a window whose rows are `{ key: group, value: Row[] }`. Equal rows go by their own key,
  * ascending, and nothing is kept.
  *
- * Other values give `{ key: group, value: T[] }`. Equal values keep their arrival order, and no value replaces another.
- * It keeps up to twice each group's places, until completion. Groups come in ascending order of key.
+ * Other values give `{ key: group, value: T[] }`. Equal values keep their arrival order, and groups come in ascending
+ * order of key. It keeps up to twice each group's places, until completion.
+ *
+ * With `identity` a value replaces the earlier one of its identity, whether it ranks higher or lower, so it can rank the
+ * updates of `aggregateByKey`. It then keeps one value for each identity, until that is `deleted`.
  *
  * @example
  * ```ts
@@ -61,11 +72,16 @@ export function topNByKey<T, const G extends Key = null>(
   options: TopNByKeyOptions<T, G>,
 ): OperatorFunction<T, Ranked<T, G>> {
   const name = 'topNByKey';
-  const { n, by, key, order = 'desc', ties = false, emit } = checkObject(name, 'options', options);
+  const { n, by, key, identity, deleted, order = 'desc', ties = false, emit } = checkObject(name, 'options', options);
+  if (key !== undefined) checkFunction(name, 'key', key);
+  if (deleted !== undefined) checkFunction(name, 'deleted', deleted);
+  if (identity !== undefined || deleted) checkFunction(name, 'identity', identity);
   const rules = {
     n: checkInteger(name, 'n', n, 1),
     by: checkFunction(name, 'by', by),
-    key: key === undefined ? undefined : checkFunction(name, 'key', key),
+    key,
+    identity,
+    deleted,
     sign: checkChoice(name, 'order', order, ['asc', 'desc']) === 'desc' ? 1 : -1,
     ties: checkBoolean(name, 'ties', ties),
     updates: emitsUpdates(name, emit),
@@ -74,8 +90,9 @@ export function topNByKey<T, const G extends Key = null>(
   return defineOperator<T, unknown, number>({
     name,
     options,
-    accepts: ['n', 'by', 'key', 'order', 'ties', 'emit'],
-    settings: { n, order, ties },
+    accepts: ['n', 'by', 'key', 'identity', 'deleted', 'order', 'ties', 'emit'],
+    settings: { n, order, ties, identity: identity && true },
+    optional: ['identity'],
     create: (host, snapshot) => new TopLogic(host, rules, snapshot),
     fromFormat1: readRankings(rules),
   }) as OperatorFunction<T, Ranked<T, G>>;

@@ -1,9 +1,11 @@
 import fc from 'fast-check';
-import { topNByKey } from 'rxjs-event-time';
+import { map, of } from 'rxjs';
+import { agg, aggregateByKey, topNByKey, tumblingWindow, windowRows } from 'rxjs-event-time';
 import { createHarness } from 'rxjs-event-time/testing';
 import { describe, expect, it } from 'vitest';
 import { describeLifecycle } from '../../support/lifecycle.js';
-import { eventsWith, marbles, rowsFor, self, throwingOptions, windowOf } from '../../support/windows.js';
+import { heardWarnings, range, watch } from '../../support/probes.js';
+import { counted, eventsWith, marbles, rowsFor, self, throwingOptions, windowOf } from '../../support/windows.js';
 
 const best = (options = {}) => topNByKey({ n: 2, by: self, ...options });
 const throwing = (error) => {
@@ -19,18 +21,27 @@ describeLifecycle('topNByKey of windows', {
   throwing,
 });
 
+describeLifecycle('topNByKey with identity', {
+  operator: best({ identity: (n) => n % 5, deleted: (n) => n % 7 === 6, emit: 'updates' }),
+  value: self,
+  throwing(error) {
+    const { key } = throwingOptions(error)[1];
+    return [best({ identity: key }), best({ identity: self, deleted: key })];
+  },
+});
+
 function bruteForce(items, { n, order, ties }, amountOf) {
   const sorted = items.toSorted((a, b) => (order === 'asc' ? 1 : -1) * (amountOf(a) - amountOf(b)));
   return sorted.filter((item, at) => at < n || (ties && amountOf(item) === amountOf(sorted[n - 1])));
 }
 
-describe('topNByKey', () => {
-  const rules = fc.record({
-    n: fc.integer({ min: 1, max: 4 }),
-    order: fc.constantFrom('asc', 'desc'),
-    ties: fc.boolean(),
-  });
+const rules = fc.record({
+  n: fc.integer({ min: 1, max: 4 }),
+  order: fc.constantFrom('asc', 'desc'),
+  ties: fc.boolean(),
+});
 
+describe('topNByKey', () => {
   it('emits at completion, or when the places change', () =>
     marbles(({ cold, expectObservable }) => {
       const input = cold('-a-b-c-d-e-|', { a: 3, b: 1, c: 5, d: 0, e: 3 });
@@ -69,6 +80,9 @@ describe('topNByKey', () => {
     [{ by: 'score' }, /by must be a function/],
     [{ order: 'up' }, /order must be one of/],
     [{ ties: 1 }, /ties must be true or false/],
+    [{ identity: 'id' }, /identity must be a function/],
+    [{ deleted: self }, /identity must be a function, but is undefined/],
+    [{ identity: self, deleted: true }, /deleted must be a function/],
     [{ maxDelay: 0 }, /maxDelay is not an option/],
   ])('refuses %o', (options, message) => {
     expect(() => best(options)).toThrow(message);
@@ -119,5 +133,95 @@ describe('topNByKey', () => {
       ),
       { seed: 16, numRuns: 150 },
     );
+  });
+});
+
+describe('topNByKey with identity', () => {
+  const byName = { by: ({ score }) => score, identity: ({ name }) => name, deleted: ({ gone }) => gone };
+
+  it('replaces an item whether it rose or fell, and removes it', () =>
+    marbles(({ cold, expectObservable }) => {
+      const input = cold('-a-b-c-d-e-f-|', {
+        a: { name: 'x', score: 5 },
+        b: { name: 'y', score: 3 },
+        c: { name: 'x', score: 2 },
+        d: { name: 'x', score: 1 },
+        e: { name: 'y', gone: true },
+        f: { name: 'x', gone: true },
+      });
+      const leader = map(({ value }) => value[0]?.name ?? '0');
+      expectObservable(input.pipe(best({ ...byName, n: 1, emit: 'updates' }), leader)).toBe('-x---y---x-0-|');
+      expectObservable(input.pipe(best(byName))).toBe('-------------|');
+    }));
+
+  it('leaves the earlier item in place when a later one is rejected', () => {
+    const item = { name: 'x', score: 1 };
+    const harness = createHarness(best({ ...byName, key: ({ group }) => group }));
+    harness.push(item, { name: 'x', score: null }, { name: 'x', score: 2, group: {} }, { name: {}, score: 3 });
+    expect([harness.rejects.length, harness.complete().output]).toEqual([3, [{ key: null, value: [item] }]]);
+  });
+
+  it('keeps nothing of an identity that was deleted', () => {
+    const harness = createHarness(best({ ...byName, key: ({ name }) => name % 3, emit: 'updates' }));
+    expect(harness.push(...range(60).map((at) => ({ name: at % 20, score: at }))).stateSize).toBe(20);
+    expect(harness.push(...range(21).map((name) => ({ name, gone: true }))).stateSize).toBe(0);
+  });
+
+  it('equals a sort of the latest item of each identity, with or without a crash at each position', () => {
+    const oneIn = (count) => fc.nat(count - 1).map((drawn) => drawn === 0);
+    const item = fc.record({ name: fc.nat(24), score: fc.nat(9), away: oneIn(5), gone: oneIn(6) });
+    const cases = [
+      fc.array(item, { maxLength: 70, size: 'max' }),
+      rules,
+      fc.constantFrom('final', 'updates'),
+      oneIn(3),
+    ];
+    fc.assert(
+      fc.property(...cases, (drawn, options, emit, crashes) => {
+        const items = drawn.map((each, id) => ({ ...each, id, name: each.name % 2 ? each.name : [each.name] }));
+        const harness = createHarness(topNByKey({ ...options, ...byName, emit, key: ({ away }) => [away] }));
+        const present = new Map();
+        const rowOf = (away) => {
+          const own = [...present.values()].filter((each) => each.away === away);
+          return { key: [away], value: bruteForce(own, options, byName.by) };
+        };
+        const updates = items.flatMap((each) => {
+          (crashes ? harness.crashAndRestore() : harness).push(each);
+          const groups = [...new Set([present.get(`${each.name}`)?.away ?? each.away, each.away])];
+          const before = groups.map((away) => JSON.stringify(rowOf(away)));
+          present.delete(`${each.name}`);
+          if (!each.gone) present.set(`${each.name}`, each);
+          return groups.map(rowOf).filter((row, at) => JSON.stringify(row) !== before[at]);
+        });
+        const final = [false, true].map(rowOf).filter(({ value }) => value.length > 0);
+        expect(harness.complete().output).toEqual(emit === 'final' ? final : updates);
+      }),
+      { seed: 18, numRuns: 100 },
+    );
+  });
+});
+
+describe('topNByKey after a step that repeats its keys', () => {
+  const totals = (emit) => aggregateByKey({ key: (n) => n % 2, aggregate: agg.count(), emit });
+  const windows = tumblingWindow({ ...counted, size: 10, maxDelay: 0, allowedLateness: 10 });
+  const ranked = (options = {}) => best({ by: (row) => row.value, ...options });
+  const reshaped = map(({ key, value }) => ({ name: key, value }));
+
+  it.each([
+    ['updates', [totals('updates'), ranked()], 1],
+    ['updates that a map has reshaped', [totals('updates'), reshaped, ranked()], 1],
+    ['the rows of late firings', [windows, windowRows(), ranked()], 1],
+    ['updates, with identity', [totals('updates'), ranked({ identity: (row) => row.key })], 0],
+    ['final totals', [totals('final'), ranked()], 0],
+    [
+      'the last of the updates',
+      [totals('updates'), aggregateByKey({ key: (row) => row.key, aggregate: agg.last((row) => row.value) }), ranked()],
+      0,
+    ],
+    ['whole windows', [windows, ranked()], 0],
+  ])('warns only where it may rank one twice: %s', (_, steps, count) => {
+    const heard = heardWarnings();
+    expect(watch(of(1, 12, 3, 5).pipe(...steps)).completed).toBe(true);
+    expect(heard.codes()).toEqual(Array(count).fill('updates-ranked'));
   });
 });
