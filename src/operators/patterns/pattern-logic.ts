@@ -38,14 +38,16 @@ interface Attempt<T> {
   /** The serial numbers of its first and last events, which tell the order of two that have one time. */
   readonly first: number;
   last: number;
-  /** The index of its present stage. */
+  /** The index of its present stage, and how many events that has taken. */
   stage: number;
+  count: number;
+  /** Its lists for the stages that it has not reached are shared, and never added to. */
   readonly steps: Taken<T>;
   /** It overlaps a time-out that was emitted, so its own is not. */
   muted: boolean;
 }
 
-type AttemptId<K> = readonly [key: K, first: number];
+type AttemptId<K> = { readonly key: K; readonly first: number };
 
 /**
  * Runs events and time-outs in one sequence by time, a time-out before the events of its time. That sequence depends on
@@ -71,7 +73,7 @@ export class PatternLogic<T, K extends Key> implements Logic<T, PatternSnapshot>
     this.waiting = host.state.queue('waiting');
     this.attempts = host.state.table('attempts');
     this.starts = host.state.queue('starts');
-    this.noSteps = this.createSteps();
+    this.noSteps = Object.fromEntries(rule.stages.map(({ name }) => [name, []]));
     this.serial = serial;
     this.open = open;
   }
@@ -142,12 +144,20 @@ export class PatternLogic<T, K extends Key> implements Logic<T, PatternSnapshot>
 
   private begin(key: K, attempts: Attempt<T>[], event: T, start: number): void {
     const { serial, rule } = this;
-    const attempt = { start, first: serial, last: serial, stage: 0, steps: this.createSteps(), muted: false };
+    const attempt = {
+      start,
+      first: serial,
+      last: serial,
+      stage: -1,
+      count: 0,
+      steps: { ...this.noSteps },
+      muted: false,
+    };
     this.take(attempt, 0, event);
     if (this.isComplete(attempt)) this.emit(key, attempt, start, true);
     else if (attempts.length < rule.maxAttempts) {
       attempts.push(attempt);
-      this.starts.push(start, [key, serial]);
+      this.starts.push(start, { key, first: serial });
       this.open++;
     } else {
       const cause = `the key ${show(key)} has ${attempts.length} open attempts, so this event begins no other`;
@@ -158,9 +168,8 @@ export class PatternLogic<T, K extends Key> implements Logic<T, PatternSnapshot>
   /** Gives whether the attempt goes on. */
   private offer(attempt: Attempt<T>, event: T): boolean {
     const { stages, strict } = this.rule;
-    const { stage, steps } = attempt;
-    const { name, min, max, accepts, forbids } = stages[stage]!;
-    const count = steps[name]!.length;
+    const { stage, count, steps } = attempt;
+    const { min, max, accepts, forbids } = stages[stage]!;
     if (count >= min) {
       if (forbids?.(event, steps)) return false;
       if (stages[stage + 1]?.accepts(event, steps)) return this.take(attempt, stage + 1, event);
@@ -169,14 +178,19 @@ export class PatternLogic<T, K extends Key> implements Logic<T, PatternSnapshot>
   }
 
   private take(attempt: Attempt<T>, stage: number, event: T): true {
-    attempt.stage = stage;
+    const { name } = this.rule.stages[stage]!;
+    if (stage === attempt.stage) attempt.count = attempt.steps[name]!.push(event);
+    else {
+      attempt.steps[name] = [event];
+      attempt.stage = stage;
+      attempt.count = 1;
+    }
     attempt.last = this.serial;
-    attempt.steps[this.rule.stages[stage]!.name]!.push(event);
     return true;
   }
 
   private runTimeout(end: number): void {
-    const [key, first] = this.starts.shift();
+    const { key, first } = this.starts.shift();
     if (this.attempts.get(key)?.value[0]?.first !== first) return;
     const entry = this.attempts.edit(key)!;
     const attempts = entry.value;
@@ -195,9 +209,9 @@ export class PatternLogic<T, K extends Key> implements Logic<T, PatternSnapshot>
     if (reported) this.emit(key, attempt, end, complete);
   }
 
-  private hasAllEvents({ stage, steps }: Attempt<T>): boolean {
+  private hasAllEvents({ stage, count }: Attempt<T>): boolean {
     const { stages } = this.rule;
-    return stage === stages.length - 1 && steps[stages[stage]!.name]!.length >= stages[stage]!.min;
+    return stage === stages.length - 1 && count >= stages[stage]!.min;
   }
 
   /** Where the last step is `absent`, only time can complete an attempt. */
@@ -205,17 +219,12 @@ export class PatternLogic<T, K extends Key> implements Logic<T, PatternSnapshot>
     return this.hasAllEvents(attempt) && !this.rule.stages[attempt.stage]!.forbids;
   }
 
-  private isOpen([key, first]: AttemptId<K>): boolean {
+  private isOpen({ key, first }: AttemptId<K>): boolean {
     return this.attempts.get(key)?.value.some((attempt) => attempt.first === first) === true;
   }
 
-  private createSteps(): Taken<T> {
-    const steps: Taken<T> = {};
-    for (const { name } of this.rule.stages) steps[name] = [];
-    return steps;
-  }
-
-  private emit(key: K, { start, steps }: Attempt<T>, end: number, complete: boolean): void {
+  private emit(key: K, { start, stage, steps }: Attempt<T>, end: number, complete: boolean): void {
+    if (!complete) for (const { name } of this.rule.stages.slice(stage + 1)) steps[name] = [];
     this.host.emit({ key: keptKey(key), start, end, complete, steps });
   }
 }
