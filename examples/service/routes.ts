@@ -39,11 +39,16 @@ async function takeEvents({ inbox }: PageCounts, request: IncomingMessage): Prom
   } catch (error) {
     return [400, { error: (error as Error).message }];
   }
+  // AbortSignal.timeout cannot be cancelled, and under load its timers hold up the event loop.
+  const patience = new AbortController();
+  const timer = setTimeout(() => patience.abort(new Error(`not safe after ${PATIENCE_MS} ms`)), PATIENCE_MS);
   try {
-    await Promise.all(views.map((view) => inbox.push(view, { signal: AbortSignal.timeout(PATIENCE_MS) })));
+    await Promise.all(views.map((view) => inbox.push(view, { signal: patience.signal })));
     return [200, { accepted: views.length }];
   } catch (error) {
     return [503, { error: (error as Error).message }];
+  } finally {
+    clearTimeout(timer);
   }
 }
 

@@ -46,6 +46,8 @@ class Pushes<T> {
   closed: string | undefined = undefined;
   run: 'none yet' | 'going' | 'ended' = 'none yet';
   onChange: (() => void) | undefined = undefined;
+  /** Pushes that share a signal share a listener, since Node warns of more than ten, and looks through them all for each. */
+  private readonly bySignal = new WeakMap<AbortSignal, Set<Push<T>>>();
 
   constructor(private readonly maxQueue: number) {}
 
@@ -68,17 +70,27 @@ class Pushes<T> {
     const answer = new Promise<void>((resolve, reject) => {
       push = { value, resolve, reject };
     });
-    const abort = (): void => {
-      this.queued.delete(push);
-      this.pulled.delete(push);
-      push.reject(signal!.reason);
-      this.onChange?.();
-    };
-    signal?.addEventListener('abort', abort);
     this.queued.add(push);
     this.onChange?.();
-    await answer.finally(() => signal?.removeEventListener('abort', abort));
+    if (!signal) return await answer;
+    const sharing = this.bySignal.get(signal) ?? new Set();
+    this.bySignal.set(signal, sharing.add(push));
+    signal.addEventListener('abort', this.onAbort);
+    await answer.finally(() => {
+      sharing.delete(push);
+      if (sharing.size === 0) signal.removeEventListener('abort', this.onAbort);
+    });
   }
+
+  private readonly onAbort = (event: Event): void => {
+    const signal = event.target as AbortSignal;
+    for (const push of this.bySignal.get(signal)!) {
+      this.queued.delete(push);
+      this.pulled.delete(push);
+      push.reject(signal.reason);
+    }
+    this.onChange?.();
+  };
 
   acknowledge(position: number): void {
     for (const [push, after] of this.pulled) {

@@ -4,7 +4,7 @@ import { lastValueFrom, merge, retry, tap, toArray } from 'rxjs';
 import { agg, aggregateByKey, createInbox, createSource, pipeline, tumblingWindow } from 'rxjs-event-time';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { memoryStore } from '../support/memory-store.js';
-import { range } from '../support/probes.js';
+import { range, sleep, watch } from '../support/probes.js';
 import { startJob } from '../support/start-job.js';
 
 beforeEach(() => void vi.spyOn(console, 'warn').mockImplementation(() => {}));
@@ -108,6 +108,23 @@ it('refuses beyond maxQueue, and frees the place of an aborted push', async () =
   expect(await lastValueFrom(inbox.events.pipe(toArray()))).toEqual([2, 5]);
   expect(await codes).toEqual(['gone', 'ok', 'INBOX_FULL', 'gone', 'ok']);
   expect(getEventListeners(unused.signal, 'abort')).toEqual([]);
+});
+
+it('puts one listener on a signal that many pushes share, for as long as any of them waits', async () => {
+  const inbox = createInbox<number>();
+  const abort = new AbortController();
+  const { signal } = abort;
+  const pushAll = () => Promise.allSettled(range(50).map((n) => inbox.push(n, { signal })));
+  const taken = pushAll();
+  expect(getEventListeners(signal, 'abort')).toHaveLength(1);
+  const seen = watch(inbox.events);
+  await taken;
+  expect([seen.values, getEventListeners(signal, 'abort')]).toEqual([range(50), []]);
+  seen.stop();
+  await sleep(1);
+  const dropped = pushAll();
+  abort.abort('why');
+  expect(await dropped).toEqual(range(50).map(() => ({ status: 'rejected', reason: 'why' })));
 });
 
 it('gives the pipeline its clock', async () => {
