@@ -1,5 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkInteger } from '../engine/options.js';
+import type { State } from '../engine/state/state.js';
 import { currentWarn, type Warn } from '../engine/warning.js';
 import { defineOperator } from './define-operator.js';
 import { joinGraph } from './graph/operator-node.js';
@@ -42,6 +43,8 @@ export interface SinkWriter<T, E, S> {
 export interface SinkRun<T, S> {
   /** What `prepare` gave for the checkpoint being resumed. */
   readonly state: S | undefined;
+  /** For what may be too large for `state`. It is saved as it stands after `prepare`. */
+  readonly kept: State;
   readonly checkpointed: boolean;
   readonly context: Context | undefined;
   /** Aborted when the run ends, so that a call under way can give up waiting. */
@@ -96,7 +99,15 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
     };
     const checkpointed = context?.checkpoints !== undefined;
     const { state, warn } = this;
-    this.writer = spec.create({ state, checkpointed, context, signal: this.ended.signal, warn, reject });
+    this.writer = spec.create({
+      state,
+      kept: host.state,
+      checkpointed,
+      context,
+      signal: this.ended.signal,
+      warn,
+      reject,
+    });
     this.call(async () => {
       await this.writer.open?.();
       this.opened = true;

@@ -1,9 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { merge, reduce, take, tap } from 'rxjs';
-import { agg, aggregateByKey, fromArray } from 'rxjs-event-time';
+import { lastValueFrom, merge, reduce, take, tap } from 'rxjs';
+import { agg, aggregateByKey, fromArray, pipeline } from 'rxjs-event-time';
+import { diskState } from 'rxjs-event-time/node';
 import { postgresCheckpoints, toPostgres } from 'rxjs-event-time/postgres';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { memoryState } from '../../src/engine/state/memory-state.js';
 import { TargetWriter } from '../../src/sinks/create-sink.js';
 import { rowEncoder } from '../../src/sinks/postgres/rows.js';
 import { PostgresTarget } from '../../src/sinks/postgres/target.js';
@@ -87,14 +89,14 @@ it('goes on from the tables and the saved batch of its first release', async () 
     insert into rxjs_event_time_sinks values ('${sink}', 6);
     create table rxjs_event_time_checkpoints (name text, id bigint, bytes bytea not null, primary key (name, id));
     insert into rxjs_event_time_checkpoints values ('job', 7, 'ab')`);
-  const state = {
-    prepared: { sink, batch: 7, rows: [{ fields: ['n', 'at'], json: '{"n":1,"at":5000},{"n":2,"at":null}' }] },
-  };
+  const state = { prepared: { sink, batch: 7 } };
+  const rows = memoryState.queue<string>('rows');
+  for (const json of ['{"n":1,"at":5000}', '{"at":null,"n":2}', '{"n":3}']) rows.push(0, json);
   const { signal } = new AbortController();
-  const target = new PostgresTarget({ pool, table: 't', key: [] }, {} as never, signal);
+  const target = new PostgresTarget({ pool, table: 't', key: [] }, {} as never, rows, signal);
   const writer = new TargetWriter('toPostgres', { state, signal } as never, () => target.open(), rowEncoder([]));
   await writer.open().finally(writer.finish);
-  expect((await sql('select n, extract(epoch from at)::int from t')).join(' ')).toBe('1,5 2,');
+  expect((await sql('select n, extract(epoch from at)::int from t')).join(' ')).toBe('1,5 2, 3,');
   expect(await column('select batch::int from rxjs_event_time_sinks')).toEqual([7]);
 
   const store = postgresCheckpoints({ pool, name: 'job' });
@@ -243,6 +245,37 @@ describe('toPostgres under checkpoints', () => {
     expect(await db.sql('select count(*)::int, count(distinct n)::int from t')).toEqual([[100_000, 100_000]]);
     expect(Math.max(...sizes)).toBeLessThan(6_000_000);
   });
+
+  it.each(['memory', 'disk'])(
+    'stores in pieces, and writes again, all that one step gives at once (%s)',
+    async (kind) => {
+      const db = await database('create table t (key text, value integer)');
+      const store = { ...memoryStore(), pieces: true };
+      const sizes: number[] = [];
+      let cuts = 0;
+      const write = async (id, bytes) => {
+        await store.write(id, bytes);
+        sizes.push(bytes.length);
+        if (cuts === 0) cuts = await db.cut(`state = 'idle in transaction'`);
+      };
+      const keys = range(20_000).map((n) => String(n).padEnd(500, 'x'));
+      const job = pipeline(
+        () =>
+          fromArray(keys).pipe(
+            aggregateByKey({ key: (key) => key, aggregate: agg.count() }),
+            toPostgres({ pool: db.pool, table: 't' }),
+          ),
+        {
+          checkpoint: { store: { ...store, write }, every: '1h' },
+          state: kind === 'disk' ? diskState({ dir: testFolder()('state'), cachedKeys: 1000 }) : undefined,
+        },
+      );
+      await expect(lastValueFrom(job)).rejects.toThrow('terminating connection');
+      expect(await lastValueFrom(job)).toEqual({ count: 20_000 });
+      expect(await db.sql('select count(*)::int, count(distinct key)::int from t')).toEqual([[20_000, 20_000]]);
+      expect(Math.max(...sizes)).toBeLessThanOrEqual(4_000_000);
+    },
+  );
 
   it('refuses a pool that is too small, rather than wait for ever', async () => {
     const db = await database(NUMBERS);

@@ -2,10 +2,10 @@ import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { jsonText } from '../../text/json-text.js';
 
-/** Rows that have the same fields. A stored format. */
+/** Rows that have the same fields. */
 export interface Rows {
   readonly fields: readonly string[];
-  /** Their JSON objects, with commas between. */
+  /** Their JSON objects, with commas between. That of one row is a stored format. */
   readonly json: string;
 }
 
@@ -28,6 +28,9 @@ function cellOf(field: string, value: unknown): string {
   return json;
 }
 
+const areSame = (some: readonly string[], others: readonly string[]): boolean =>
+  some.length === others.length && some.every((field, at) => field === others[at] || others.includes(field));
+
 /** Makes the function that turns a value into a row. Rows in succession that have the same fields share one list of them. */
 export function rowEncoder(key: readonly string[]): (value: unknown) => Rows {
   let fields: string[] = [];
@@ -43,10 +46,7 @@ export function rowEncoder(key: readonly string[]): (value: unknown) => Rows {
       if (row[column] === null || !present.includes(column))
         throw new RecordError('invalid', `it has no value for the key ${show(column)}`);
     }
-    if (
-      present.length !== fields.length ||
-      present.some((field, at) => field !== fields[at] && !fields.includes(field))
-    ) {
+    if (!areSame(present, fields)) {
       fields = present;
       labels = present.map((field, index) => `${index === 0 ? '{' : ','}${JSON.stringify(field)}:`);
     }
@@ -63,15 +63,27 @@ export function rowEncoder(key: readonly string[]): (value: unknown) => Rows {
   };
 }
 
-/** Joins rows in succession into as few statements as their fields allow. */
-export function* joined(rows: readonly Rows[]): Generator<Rows> {
-  for (let index = 0; index < rows.length; ) {
-    const { fields } = rows[index]!;
-    const parts: string[] = [];
-    for (let chars = 0; rows[index]?.fields === fields && chars < STATEMENT_CHARS; index++) {
-      parts.push(rows[index]!.json);
-      chars += rows[index]!.json.length;
-    }
-    yield { fields, json: parts.join(',') };
+/** The rows of which a checkpoint has kept only the JSON. */
+export function* savedRows(texts: Iterable<string>): Generator<Rows> {
+  let fields: string[] = [];
+  for (const json of texts) {
+    const present = Object.keys(JSON.parse(json));
+    if (!areSame(present, fields)) fields = present;
+    yield { fields, json };
   }
+}
+
+/** Joins rows in succession into as few statements as their fields allow. */
+export function* joined(rows: Iterable<Rows>): Generator<Rows> {
+  let fields: readonly string[] = [];
+  let json = '';
+  for (const row of rows) {
+    if (json !== '' && (row.fields !== fields || json.length >= STATEMENT_CHARS)) {
+      yield { fields, json };
+      json = '';
+    }
+    fields = row.fields;
+    json += json === '' ? row.json : `,${row.json}`;
+  }
+  if (json !== '') yield { fields, json };
 }

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import type { Queue } from '../../engine/state/state.js';
 import { type PostgresPool, reserve } from '../../postgres/pool.js';
 import { codeOf, LOCK_TIMEOUT, Session, settings } from '../../postgres/session.js';
+import { inSlices } from '../../runtime/checkpoints/slices.js';
 import type { Checkpoints } from '../../runtime/checkpoints/types.js';
 import type { SinkTarget } from '../create-sink.js';
-import { joined, type Rows } from './rows.js';
+import { joined, type Rows, savedRows } from './rows.js';
 import { Table } from './table.js';
 
 export const NAME = 'toPostgres';
@@ -13,13 +15,12 @@ const MARKER_COLUMNS = 'sink uuid primary key, batch bigint not null, target tex
 /** With this much waiting for a checkpoint, the next is taken at once, so that neither memory nor checkpoints grow. */
 const CHECKPOINT_CHARS = 2 << 20;
 
-/** The rows since the last checkpoint. A stored format. */
+/** Names the rows since the last checkpoint. A stored format. */
 export interface Batch {
   /** Drawn at the sink's first run, so that no other job, partition or fresh start has the same marker. */
   readonly sink: string;
   /** Counts the checkpoints that had rows, with this one. */
   readonly batch: number;
-  readonly rows: readonly Rows[];
 }
 
 export interface TargetSettings {
@@ -36,7 +37,6 @@ export interface TargetSettings {
 export class PostgresTarget implements SinkTarget<Rows, Batch> {
   private sink: string = randomUUID();
   private batch = 0;
-  private rows: Rows[] = [];
   private chars = 0;
   private table!: Table;
   private markers!: string;
@@ -47,6 +47,8 @@ export class PostgresTarget implements SinkTarget<Rows, Batch> {
   constructor(
     private readonly settings: TargetSettings,
     private readonly checkpoints: Checkpoints | undefined,
+    /** The JSON of each row that is not yet committed. One step may give any number before a checkpoint can be taken. */
+    private readonly rows: Queue<string>,
     private readonly signal: AbortSignal,
   ) {}
 
@@ -67,51 +69,55 @@ export class PostgresTarget implements SinkTarget<Rows, Batch> {
   }
 
   async write(rows: Rows[]): Promise<void> {
-    for (const some of joined(rows)) {
-      await this.send(some);
-      if (!this.checkpoints) continue;
-      const room = CHECKPOINT_CHARS - this.chars;
-      this.rows.push(some);
-      this.chars += some.json.length;
-      // Not awaited, since it waits for this call. If it fails, so has the pipeline.
-      if (room > 0 && some.json.length >= room) this.checkpoints.take().catch(() => {});
+    for (const some of joined(rows)) await this.send(some);
+    if (!this.checkpoints) return;
+    const hadRoom = this.chars < CHECKPOINT_CHARS;
+    for (const { json } of rows) {
+      this.rows.push(0, json);
+      this.chars += json.length;
     }
+    // Not awaited, since it waits for this call. If it fails, so has the pipeline.
+    if (hadRoom && this.chars >= CHECKPOINT_CHARS) this.checkpoints.take().catch(() => {});
   }
 
   async prepare(): Promise<Batch> {
-    const { rows } = this;
-    if (rows.length > 0) {
+    if (this.rows.size > 0) {
       // A deferred constraint must not fail only once its row is in a checkpoint.
       await this.session!.query(`write to ${this.table.name}`, 'set constraints all immediate');
       this.batch++;
     }
-    this.rows = [];
     this.chars = 0;
-    return { sink: this.sink, batch: this.batch, rows };
+    return { sink: this.sink, batch: this.batch };
   }
 
-  async commit(prepared: Batch): Promise<void> {
+  async commit({ sink, batch }: Batch): Promise<void> {
     if (!this.checkpoints) return this.end('commit');
-    const { sink, batch, rows } = prepared;
     const isRestart = sink !== this.sink;
-    if (!isRestart && rows.length === 0) return;
+    if (!isRestart && this.rows.size === 0) return;
     this.sink = sink;
     this.batch = batch;
     const committed = await this.lockMarker();
-    if (isRestart && committed === batch) return this.end('rollback');
-    if (committed !== batch - 1 || rows.length === 0) throw this.mismatch(committed);
-    if (isRestart) for (const some of rows) await this.send(some);
-    await this.session!.query(
-      `update ${MARKERS}`,
-      `update ${this.markers} set batch = $2, target = $3, committed_at = now() where sink = $1`,
-      [sink, batch, this.table.name],
-    );
-    await this.end('commit');
+    if (isRestart && committed === batch) await this.end('rollback');
+    else {
+      if (committed !== batch - 1 || this.rows.size === 0) throw this.mismatch(committed);
+      if (isRestart) for (const some of joined(savedRows(this.takeRows()))) await this.send(some);
+      await this.session!.query(
+        `update ${MARKERS}`,
+        `update ${this.markers} set batch = $2, target = $3, committed_at = now() where sink = $1`,
+        [sink, batch, this.table.name],
+      );
+      await this.end('commit');
+    }
+    await inSlices(this.takeRows());
   }
 
   close(): void {
     this.session?.destroy();
     this.unreserve?.();
+  }
+
+  private *takeRows(): Generator<string> {
+    while (this.rows.size > 0 && !this.signal.aborted) yield this.rows.shift();
   }
 
   private async send(rows: Rows): Promise<void> {

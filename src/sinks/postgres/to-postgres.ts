@@ -68,7 +68,12 @@ export function toPostgres<T extends object>(options: ToPostgresOptions): Operat
     settings: { table },
     commits: () => true,
     create(run) {
-      const target = new PostgresTarget({ pool, table, key }, run.context?.checkpoints, run.signal);
+      const target = new PostgresTarget(
+        { pool, table, key },
+        run.context?.checkpoints,
+        run.kept.queue('rows'),
+        run.signal,
+      );
       return new TargetWriter(NAME, run, () => target.open(), rowEncoder(key));
     },
   });
