@@ -104,7 +104,10 @@ describe('a checkpoint of a large state', () => {
     }
   });
 
-  it('is folded once 64 checkpoints have added pieces, however small', async () => {
+  it.each([
+    [64, KEYS],
+    [77, 10 * KEYS],
+  ])('is folded once %i checkpoints have added pieces, however small, to %i keys', async (links, keys) => {
     const store = { ...memoryStore(), pieces: true };
     let [pieces, waits] = ['', false];
     const write = async (id, bytes) => {
@@ -113,13 +116,13 @@ describe('a checkpoint of a large state', () => {
       await store.write(id, bytes);
     };
     const pull = () => {
-      const values = waits ? [] : pieces === '' ? everyone() : some();
+      const values = waits ? [] : pieces === '' ? range(keys).map((user) => event(user)) : some();
       waits = true;
-      return { values, done: pieces.length > 66 };
+      return { values, done: /Bc{9,}B/.test(pieces) };
     };
     const build = () => createSource({ open: () => ({ pull, position: () => 0 }) }).pipe(counts());
     await lastValueFrom(pipeline(build, { checkpoint: { store: { ...store, write }, every: 1 } }));
-    expect(pieces).toMatch(/Bc{64}B/);
+    expect(pieces).toContain(`B${'c'.repeat(links)}B`);
   });
 
   it('shrinks with the state', async () => {

@@ -9,7 +9,8 @@ import type { CheckpointStore } from './store.js';
 const SMALL_STATE_BYTES = 2 ** 20;
 /** Changes travel in the manifest until there are this many, so that a quiet job seldom has to fold. */
 const SMALL_CHANGES_BYTES = 32_768;
-const MOST_LINKS = 64;
+/** A fold pauses the job for as long as the base takes to write, so a large one may have more links. */
+const mostLinks = ({ baseLength }: Chain): number => Math.min(1024, Math.max(64, baseLength / 2 ** 18));
 /** What changes that stay in the manifest count for. Nothing else would show that a few huge entries have gone. */
 const SMALL_LINK = 1 / 16;
 
@@ -58,7 +59,7 @@ export class Writer {
   }
 
   private mayExtend({ manifest: { chain, nodes } }: Written, now: Manifest, states: States): boolean {
-    if (!chain?.pieces.length || !this.store.pieces || chain.links >= MOST_LINKS) return false;
+    if (!chain?.pieces.length || !this.store.pieces || chain.links >= mostLinks(chain)) return false;
     // The lines of a discarded step must not reach one that takes its id later.
     const keys = new Set(now.nodes.map(({ key }) => key));
     if (nodes.some(({ key }) => !keys.has(key))) return false;
