@@ -4,6 +4,7 @@ import { createSink, fromArray, mapAsync, pipeline } from 'rxjs-event-time';
 import { describe, expect, it, vi } from 'vitest';
 import { memoryStore } from '../support/memory-store.js';
 import { heardWarnings, range, sleep, tail, trickle, watch } from '../support/probes.js';
+import { startJob } from '../support/start-job.js';
 
 /** A sink with every method, which lists its calls. What it prepares is the number of values that this run has had. */
 function listing(overrides = {}, options = {}) {
@@ -213,6 +214,12 @@ describe('with checkpoints', () => {
     await expect(run()).rejects.toThrow('crash');
     await run();
     expect(shown).toEqual([1, 2]);
+  });
+
+  it('fails with an error of its last call, and leaves no rejection unhandled', async () => {
+    const { sink } = listing({ close: () => Promise.reject(new Error('close')) });
+    await expect(startJob(() => fromArray([1]).pipe(sink), memoryStore()).ended).rejects.toThrow('close');
+    await sleep(1);
   });
 
   it('writes each value at least once with write alone', async () => {
