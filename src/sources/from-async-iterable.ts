@@ -18,6 +18,7 @@ const spent = /* @__PURE__ */ new WeakSet<object>();
 interface Stream<T> {
   getReader?(): { read(): Promise<IteratorResult<T>>; cancel(): Promise<void> };
   pipe?: unknown;
+  on?(event: 'error', listener: () => void): unknown;
   destroy?(): void;
 }
 
@@ -25,6 +26,11 @@ type Steps<T> = Pick<AsyncIterator<T>, 'next'> & { return?(): unknown };
 
 const isIterable = <T>(value: AsyncIterable<T> & Stream<T>): boolean =>
   typeof (value?.[Symbol.asyncIterator] ?? value?.getReader) === 'function';
+
+/** A Node stream keeps its error for the first read, but with nobody listening until then it would end the process. */
+function keepError<T>(stream: AsyncIterable<T> & Stream<T>): void {
+  if (stream.pipe) stream.on?.('error', () => {});
+}
 
 /** A stream's own iterator would keep the stream open until more data came. */
 function iteratorOf<T>(iterable: AsyncIterable<T> & Stream<T>): Steps<T> {
@@ -151,8 +157,10 @@ export function fromAsyncIterable<T>(
   values: AsyncIterable<T> | ((signal: AbortSignal) => AsyncIterable<T> | PromiseLike<AsyncIterable<T>>),
   options: SourceOptions<NoInfer<T>> = {},
 ): Observable<T> {
-  if (typeof values !== 'function' && !isIterable(values)) {
-    throw optionError(NAME, 'values', 'an async iterable, or a function that gives one', values);
+  if (typeof values !== 'function') {
+    if (!isIterable(values))
+      throw optionError(NAME, 'values', 'an async iterable, or a function that gives one', values);
+    keepError(values);
   }
   return defineSource<T>({
     name: NAME,
@@ -162,7 +170,8 @@ export function fromAsyncIterable<T>(
       if (typeof values !== 'function') return readOnce(values);
       const made = await values(signal);
       if (!isIterable(made)) throw optionError(NAME, 'values()', 'an async iterable', made);
-      return new IteratorReader(iteratorOf(made));
+      keepError(made);
+      return readOnce(made);
     },
   });
 }

@@ -134,6 +134,25 @@ it('calls its function again for retry', async () => {
   expect(await collect(source.pipe(retry(2)))).toEqual([1, 2, 3]);
 });
 
+it('refuses a function that gives the same generator again, which would seem to have ended well', async () => {
+  const once = generate([1], () => Promise.reject(new Error('down')));
+  await expect(collect(fromAsyncIterable(() => once).pipe(retry(1)))).rejects.toThrow('read already');
+});
+
+it.each(['itself', 'by a function'])(
+  'fails with the error that a stream has before its first read (%s)',
+  async (how) => {
+    heardWarnings();
+    const broken = () => new PassThrough().destroy(new Error('early'));
+    const store = memoryStore();
+    const write = (id, bytes) => sleep(5).then(() => store.write(id, bytes));
+    const source = fromAsyncIterable(how === 'itself' ? broken() : broken);
+    await expect(collect(pipeline(() => source, { checkpoint: { store: { ...store, write } } }))).rejects.toThrow(
+      'early',
+    );
+  },
+);
+
 it('warns under checkpoints that it cannot resume', async () => {
   const { lines } = heardWarnings();
   await collect(pipeline(() => fromAsyncIterable(generate([1])), { checkpoint: { store: memoryStore() } }));
