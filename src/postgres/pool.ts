@@ -39,7 +39,7 @@ export function reserve(operator: string, pool: PostgresPool): () => void {
   const max = pool.options?.max ?? Infinity;
   if (count > max) {
     throw new Error(
-      `${operator}: the pool has max: ${max}, but each postgresCheckpoints and each toPostgres under checkpoints keeps a connection. Raise max.`,
+      `${operator}: the pool has max: ${max}, but each postgresCheckpoints and each toPostgres under checkpoints keeps a connection, in each partition. Raise max.`,
     );
   }
   reserved.set(pool, count);

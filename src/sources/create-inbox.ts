@@ -124,7 +124,11 @@ class InboxReader<T> implements RuntimeReader<T, number> {
     private readonly pushes: Pushes<T>,
     private readonly checkpoints: Checkpoints | undefined,
   ) {
-    if (pushes.run === 'going') throw new Error(`${NAME}: another run is reading this inbox. Give each its own.`);
+    if (pushes.run === 'going') {
+      throw new Error(
+        `${NAME}: another run is reading this inbox. Give each its own, as each partition of a partitionedPipeline needs.`,
+      );
+    }
     pushes.run = 'going';
   }
 

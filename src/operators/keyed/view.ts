@@ -58,7 +58,11 @@ class KeptView<K extends Key, V> implements View<K, V> {
   }
 
   restore(state: State): void {
-    if (this.isFed) throw new Error('toView: another step is feeding this view. Merge the two, or give each its own.');
+    if (this.isFed) {
+      throw new Error(
+        'toView: another step is feeding this view. Merge the two, or give each its own, as each partition of a partitionedPipeline needs.',
+      );
+    }
     this.table = state.lasting?.('values') ?? new MemoryTable();
     this.expectRun();
     this.isRestored = true;
