@@ -6,13 +6,16 @@ import { fromFile } from 'rxjs-event-time/node';
 import { type Answer, answerOf, libraryQuery, MAX_DELAY_MS, type QueryName } from '../support/nexmark-queries.js';
 import type { Mode, Report, Times } from './report.js';
 
+/** As in Main.java. */
+const GAIN = 0.98;
+
 /** Read as Meter.java reads it. */
 function peakBytes(): number | null {
   if (!existsSync('/proc/self/status')) return null;
   return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))![1]);
 }
 
-const [query, mode, eventsPath, reportPath, runCount] = process.argv.slice(2) as [
+const [query, mode, eventsPath, reportPath, patience] = process.argv.slice(2) as [
   QueryName,
   Mode,
   string,
@@ -28,12 +31,16 @@ if (mode === 'memory') {
 
 const runs: Times[] = [];
 let answer: Answer | undefined;
-for (let run = 0; run < Number(runCount); run++) {
+let best = Infinity;
+for (let sinceGain = 0; sinceGain < Number(patience); ) {
   answer = undefined;
   const startCpu = process.cpuUsage();
   const startWall = performance.now();
   answer = await answerOf(query, events$.pipe(libraryQuery(query, MAX_DELAY_MS)));
   const { user, system } = process.cpuUsage(startCpu);
-  runs.push({ cpuSeconds: (user + system) / 1e6, wallSeconds: (performance.now() - startWall) / 1e3 });
+  const cpuSeconds = (user + system) / 1e6;
+  runs.push({ cpuSeconds, wallSeconds: (performance.now() - startWall) / 1e3 });
+  sinceGain = cpuSeconds < GAIN * best ? 0 : sinceGain + 1;
+  best = Math.min(best, cpuSeconds);
 }
 writeFileSync(reportPath, JSON.stringify({ peakBytes: peakBytes(), runs, ...answer! } satisfies Report));

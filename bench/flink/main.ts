@@ -10,7 +10,7 @@ import { lastValueFrom } from 'rxjs';
 import { nexmarkEvents } from 'rxjs-event-time';
 import { toJsonLines } from 'rxjs-event-time/node';
 import { comparable, QUERY_NAMES, type QueryName } from '../support/nexmark-queries.js';
-import { type Comparison, formatComparisons, MODES, type Mode, type Report } from './report.js';
+import { type Comparison, formatRounds, MODES, type Mode, type Report } from './report.js';
 
 const PROJECT = 'bench/flink';
 const WORK = '.cache/bench/flink';
@@ -25,7 +25,8 @@ Queries: ${QUERY_NAMES.join(', ')}. It needs Java 17 or later, and Maven.
 
   --mode MODE   only ${MODES.join(' or ')}
   --events N    how many events (default 5000000)
-  --runs N      measured runs after the warm-up, of which the best counts (default 2)`;
+  --runs N      each side repeats a query until N runs in a row bring no gain; the best counts (default 3)
+  --rounds N    how often to do all of that, for a range (default 1)`;
 
 interface Settings {
   readonly events: number;
@@ -64,7 +65,7 @@ async function writeEvents(count: number): Promise<string> {
 
 function compare(query: QueryName, mode: Mode, { events, runs, eventsPath }: Settings): Comparison {
   const reportPath = join(WORK, `report-${process.pid}.json`);
-  const args = [query, mode, eventsPath, reportPath, String(1 + runs)];
+  const args = [query, mode, eventsPath, reportPath, String(runs)];
   const measure = (label: string, program: string, programArgs: readonly string[]): Report => {
     execute(program, programArgs);
     const report: Report = JSON.parse(readFileSync(reportPath, 'utf8'));
@@ -110,7 +111,8 @@ async function main(): Promise<void> {
     options: {
       mode: { type: 'string', multiple: true, default: [] },
       events: { type: 'string', default: '5000000' },
-      runs: { type: 'string', default: '2' },
+      runs: { type: 'string', default: '3' },
+      rounds: { type: 'string', default: '1' },
       help: { type: 'boolean', short: 'h' },
     },
   });
@@ -119,16 +121,23 @@ async function main(): Promise<void> {
   const modes = choose('mode', values.mode, MODES);
   const events = wholeNumber('events', values.events);
   const runs = wholeNumber('runs', values.runs);
+  const rounds = wholeNumber('rounds', values.rounds);
 
   mkdirSync(WORK, { recursive: true });
   build();
   const settings = { events, runs, eventsPath: await writeEvents(events) };
   const flinkVersion = /<flink\.version>(.*?)</.exec(readFileSync(join(PROJECT, 'pom.xml'), 'utf8'))![1];
   const javaVersion = spawnSync('java', ['--version'], { encoding: 'utf8' }).stdout.split('\n')[0];
-  const tables = modes.map((mode) => {
-    const comparisons = queries.map((query) => compare(query, mode, settings));
-    return formatComparisons(mode, events, comparisons);
-  });
+  const results = Array.from({ length: rounds }, () =>
+    modes.map((mode) => queries.map((query) => compare(query, mode, settings))),
+  );
+  const tables = modes.map((mode, at) =>
+    formatRounds(
+      mode,
+      events,
+      results.map((round) => round[at]!),
+    ),
+  );
   console.log(`\n${events.toLocaleString('en-US')} events; both systems gave the same results.`);
   console.log(`Node ${process.version}, and Flink ${flinkVersion} on ${javaVersion}.`);
   console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}.\n\n${tables.join('\n\n')}`);

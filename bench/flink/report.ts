@@ -10,7 +10,6 @@ export interface Times {
 
 /** What either system's process writes. */
 export interface Report extends Answer {
-  /** The warm-up comes first. */
   readonly runs: readonly Times[];
   /** Null where the system does not tell. */
   readonly peakBytes: number | null;
@@ -27,9 +26,9 @@ interface Figures extends Times {
   readonly peakBytes: number;
 }
 
-/** The best of each figure, over every run but the warm-ups. Flink's three may come from different parallelisms. */
+/** The best of each figure, over every run. Flink's three may come from different parallelisms. */
 function best(reports: readonly Report[]): Figures {
-  const runs = reports.flatMap((report) => report.runs.slice(1));
+  const runs = reports.flatMap((report) => report.runs);
   return {
     cpuSeconds: Math.min(...runs.map((run) => run.cpuSeconds)),
     wallSeconds: Math.min(...runs.map((run) => run.wallSeconds)),
@@ -40,52 +39,55 @@ function best(reports: readonly Report[]): Figures {
 const geometricMean = (values: readonly number[]): number =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
-const verdict = (met: boolean): string => (met ? 'met' : 'not met');
-const figure = (value: number, digits: number): string => (Number.isFinite(value) ? value.toFixed(digits) : '?');
 const tableRow = (cells: readonly (string | number)[]): string => `| ${cells.join(' | ')} |`;
 
-function targets(mode: Mode, speedups: readonly number[], memoryShare: number): string[] {
-  const speedup = geometricMean(speedups);
-  const speed = `- Events for each CPU-second, geometric mean: ${figure(speedup, 2)}× Flink's.`;
-  if (mode === 'memory') {
-    const least = Math.min(...speedups);
-    return [
-      `${speed} Target 5×: ${verdict(speedup >= 5)}.`,
-      `- The weakest query: ${figure(least, 2)}×. Target above 1×: ${verdict(least > 1)}.`,
-    ];
-  }
-  return [
-    `${speed} Target 2×: ${verdict(speedup >= 2)}.`,
-    `- Peak memory, geometric mean: ${figure(memoryShare, 2)} of Flink's. Target 0.25: ${verdict(memoryShare <= 0.25)}.`,
-  ];
+/** The lowest and the highest, or one figure where they look the same. */
+function range(values: readonly number[], digits: number): string {
+  const ends = [Math.min(...values), Math.max(...values)].map((end) =>
+    Number.isFinite(end) ? end.toFixed(digits) : '?',
+  );
+  return [...new Set(ends)].join(' to ');
 }
 
-/** One mode's results as Markdown. */
-export function formatComparisons(mode: Mode, events: number, comparisons: readonly Comparison[]): string {
+/** One mode's results as Markdown. Each round has a comparison for each query. */
+export function formatRounds(mode: Mode, events: number, rounds: readonly (readonly Comparison[])[]): string {
+  type Pair = { ours: Figures; flink: Figures };
+  const pairs = rounds.map((round) =>
+    round.map(({ ours, flink }): Pair => ({ ours: best([ours]), flink: best(flink) })),
+  );
+  const speedup = ({ ours, flink }: Pair): number => flink.cpuSeconds / ours.cpuSeconds;
+  const memoryShare = ({ ours, flink }: Pair): number => ours.peakBytes / flink.peakBytes;
   const header = ['Query', 'Rows', 'M events/CPU-s', 'Flink', 'Ratio', 'Wall s', 'Flink', 'Peak MB', 'Flink'];
-  const rows = comparisons.map(({ query, ours: report, flink: reports }) => {
-    const [ours, flink] = [best([report]), best(reports)];
-    const parallelism = 1 + reports.findIndex((each) => best([each]).cpuSeconds === flink.cpuSeconds);
-    const speedup = flink.cpuSeconds / ours.cpuSeconds;
-    const cells = [
+  const rows = rounds[0]!.map(({ query, ours }, at) => {
+    const ofQuery = pairs.map((round) => round[at]!);
+    const both = (figure: (figures: Figures) => number, digits: number): string[] =>
+      (['ours', 'flink'] as const).map((side) =>
+        range(
+          ofQuery.map((pair) => figure(pair[side])),
+          digits,
+        ),
+      );
+    return [
       query.toUpperCase(),
-      report.emitted.toLocaleString('en-US'),
-      figure(events / ours.cpuSeconds / 1e6, 2),
-      `${figure(events / flink.cpuSeconds / 1e6, 2)} (p${parallelism})`,
-      `${figure(speedup, 2)}×`,
-      ...[ours, flink].map((each) => figure(each.wallSeconds, 2)),
-      ...[ours, flink].map((each) => figure(each.peakBytes / 1e6, 0)),
+      ours.emitted.toLocaleString('en-US'),
+      ...both(({ cpuSeconds }) => events / cpuSeconds / 1e6, 2),
+      `${range(ofQuery.map(speedup), 2)}×`,
+      ...both(({ wallSeconds }) => wallSeconds, 2),
+      ...both(({ peakBytes }) => peakBytes / 1e6, 0),
     ];
-    return { cells, speedup, memoryShare: ours.peakBytes / flink.peakBytes };
   });
-  const speedups = rows.map((row) => row.speedup);
+  const mean = (ratio: (pair: Pair) => number): string =>
+    range(
+      pairs.map((round) => geometricMean(round.map(ratio))),
+      2,
+    );
   return [
     `### ${mode === 'memory' ? 'Events already in memory' : 'From a JSON Lines file'}`,
     '',
     tableRow(header),
     tableRow(header.map((_, column) => (column === 0 ? '---' : '---:'))),
-    ...rows.map((row) => tableRow(row.cells)),
+    ...rows.map(tableRow),
     '',
-    ...targets(mode, speedups, geometricMean(rows.map((row) => row.memoryShare))),
+    `Geometric means against Flink: ${mean(speedup)}× the events for each CPU-second, and ${mean(memoryShare)}× the peak memory.`,
   ].join('\n');
 }

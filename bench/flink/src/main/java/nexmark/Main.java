@@ -19,11 +19,13 @@ import org.apache.flink.streaming.api.datastream.DataStream;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 
 /**
- * Runs one query several times on a local cluster, and writes the times and the last run's rows as JSON.
- * Arguments: query, mode (memory or file), events file, report file, runs, parallelism.
+ * Runs one query on a local cluster until its times stop falling, and writes the times and the last run's rows as JSON.
+ * Arguments: query, mode (memory or file), events file, report file, patience, parallelism.
  */
 public final class Main {
   private static final Duration MAX_DELAY = Duration.ofSeconds(4);
+  /** A run counts as faster if it takes less than this share of the best before it. */
+  private static final double GAIN = 0.98;
   private static final String LOOPBACK = "127.0.0.1";
 
   private Main() {}
@@ -38,11 +40,14 @@ public final class Main {
         : FileSource.forRecordStreamFormat(new JsonLinesFormat(), Path.fromLocalFile(events)).build();
 
     List<Map<String, Double>> runs = new ArrayList<>();
-    for (int run = 0; run < Integer.parseInt(args[4]); run++) {
-      // Moves the loaded events out of the young generation, which would otherwise copy them while the job is timed.
-      if (inMemory && run == 0) System.gc();
+    // Moves the loaded events out of the young generation, which would otherwise copy them while the job is timed.
+    if (inMemory) System.gc();
+    double best = Double.POSITIVE_INFINITY;
+    for (int sinceGain = 0; sinceGain < Integer.parseInt(args[4]); ) {
       execute(query, source, Integer.parseInt(args[5]));
       runs.add(Map.of("cpuSeconds", Meter.cpuSeconds(), "wallSeconds", Meter.wallSeconds()));
+      sinceGain = Meter.cpuSeconds() < GAIN * best ? 0 : sinceGain + 1;
+      best = Math.min(best, Meter.cpuSeconds());
     }
 
     Map<String, Object> report = new HashMap<>();
