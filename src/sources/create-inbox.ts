@@ -217,6 +217,10 @@ export function createInbox<T>(options: InboxOptions<T> = {}): Inbox<T> {
       accepts: ['maxQueue'],
       commits: () => true,
       open: ({ context }) => new InboxReader(pushes, context?.checkpoints),
+      // A run may fail before it has opened its sources.
+      onClose() {
+        if (pushes.run === 'none yet') pushes.run = 'ended';
+      },
       onEndedEarlier() {
         pushes.run = 'ended';
         pushes.close(

@@ -97,6 +97,15 @@ it('at a stop, answers what was taken and rejects the rest; close() then release
   expect([await untaken, await waiting, await savedSum(store)]).toEqual(['INBOX_INTERRUPTED', 'INBOX_CLOSED', 1]);
 });
 
+it('releases with close() those that wait, after a run that failed before it could read', async () => {
+  const inbox = createInbox<number>();
+  const waiting = codeOf(inbox.push(1));
+  const store = { ...memoryStore(), list: () => Promise.reject(new Error('down')) };
+  await expect(start(inbox, store).ended).rejects.toThrow('down');
+  inbox.close();
+  expect(await waiting).toBe('INBOX_CLOSED');
+});
+
 it('refuses beyond maxQueue, and frees the place of an aborted push', async () => {
   const inbox = createInbox<number>({ maxQueue: 2 });
   const [abort, unused] = [new AbortController(), new AbortController()];
