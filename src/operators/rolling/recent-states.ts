@@ -7,33 +7,29 @@ import type { Work } from '../../engine/work.js';
 const PAGE = 32;
 
 /** Some events in time order, each as its time and the state of it alone. */
-interface Events {
-  times: number[];
-  states: unknown[];
-}
-
-/** `total` is the state of the `span` pages from this one on. `span` is a power of two that divides the page's number. */
-export interface Page extends Events {
+export interface Page {
+  readonly times: number[];
+  readonly states: unknown[];
+  /** The state of the `span` pages from this one on. `span` is a power of two that divides the page's number. */
   total: unknown;
   span: number;
 }
 
-/** The window of one key, oldest first: `front`, the pages `[firstPage, nextPage)`, and `back`. */
+/** The window of one key, oldest first: `front`, the stored pages `[firstPage, nextPage)`, and `back`. */
 export interface Recent {
   /** Its times and states run backwards, and each state has those of the later events of `front` merged into it. */
-  front: Events;
+  front: Pick<Page, 'times' | 'states'>;
   firstPage: number;
   nextPage: number;
-  back: Events;
-  /** The state of all that is behind `front`. */
-  rest: unknown;
+  /** The state of the stored pages. */
+  middle: unknown;
+  back: Page;
   lastTime: number;
 }
 
 export const lengthOf = ({ front, firstPage, nextPage, back }: Recent): number =>
   front.times.length + PAGE * (nextPage - firstPage) + back.times.length;
 
-const noEvents = (): Events => ({ times: [], states: [] });
 const pageKey = (key: Key, page: number): Key => (Array.isArray(key) ? [page, true, ...key] : [page, key as null]);
 
 /**
@@ -41,9 +37,9 @@ const pageKey = (key: Key, page: number): Key => (Array.isArray(key) ? [page, tr
  * as well as `sum`, and it only merges the later into the earlier.
  *
  * The queue is two stacks: events are pushed on `back` and popped off `front`, and the whole is the top of `front` merged
- * with `rest`. Each stack has a page at most. What lies between is in a table of its own, so a key's entry stays small,
- * and no step is long. An event costs five merges. Each page costs one more for each doubling of the window, and for a
- * state that grows, such as a list, that also bounds how often a value is held.
+ * with the totals behind it. Each stack has a page at most. What lies between is in a table of its own, so a key's entry
+ * stays small, and no step is long. An event costs five merges, and a page one more for each doubling of the window. A
+ * state that grows, such as a list, has each value held about that often, where plain stacks would square the memory.
  */
 export class RecentStates<R> {
   constructor(
@@ -52,20 +48,22 @@ export class RecentStates<R> {
   ) {}
 
   create(lastTime: number): Recent {
-    const rest = this.aggregation.create();
-    return { front: noEvents(), firstPage: 0, nextPage: 0, back: noEvents(), rest, lastTime };
+    const [front, middle] = [{ times: [], states: [] }, this.aggregation.create()];
+    return { front, firstPage: 0, nextPage: 0, middle, back: this.emptyPage(), lastTime };
   }
 
-  resultOf({ front: { states }, rest }: Recent): R {
+  resultOf({ front: { states }, firstPage, nextPage, middle, back }: Recent): R {
     const { aggregation } = this;
-    if (states.length === 0) return aggregation.peek(rest);
-    const oldest = aggregation.merge(aggregation.create(), states[states.length - 1]);
-    return aggregation.result(aggregation.merge(oldest, rest));
+    if (states.length === 0 && firstPage === nextPage) return aggregation.peek(back.total);
+    let total = aggregation.create();
+    if (states.length > 0) total = aggregation.merge(total, states[states.length - 1]);
+    if (firstPage < nextPage) total = aggregation.merge(total, middle);
+    return aggregation.result(aggregation.merge(total, back.total));
   }
 
   /** Adds an event that will never be dropped. */
-  absorb(recent: Recent, state: unknown): void {
-    recent.rest = this.aggregation.merge(recent.rest, state);
+  absorb({ back }: Recent, state: unknown): void {
+    back.total = this.aggregation.merge(back.total, state);
   }
 
   push(key: Key, recent: Recent, time: number, state: unknown): void {
@@ -96,9 +94,9 @@ export class RecentStates<R> {
   private store(key: Key, recent: Recent): void {
     const { aggregation, pages } = this;
     let start = recent.nextPage++;
-    let run: Page = { ...recent.back, total: this.mergeAll(aggregation.create(), recent.back), span: 1 };
-    pages.add(pageKey(key, start), run);
-    recent.back = noEvents();
+    let run = pages.add(pageKey(key, start), recent.back).value;
+    recent.middle = aggregation.merge(recent.middle, run.total);
+    recent.back = this.emptyPage();
     // As in counting in binary, two runs of one length make a run of twice that.
     while (start % (2 * run.span) !== 0 && start - run.span >= recent.firstPage) {
       start -= run.span;
@@ -115,22 +113,19 @@ export class RecentStates<R> {
     const oldest = recent.firstPage < recent.nextPage ? pages.get(pageKey(key, recent.firstPage++)) : undefined;
     const { times, states } = oldest?.value ?? recent.back;
     if (oldest) pages.delete(oldest);
-    else recent.back = noEvents();
+    else recent.back = this.emptyPage();
     recent.front = { times: times.reverse(), states: states.reverse() };
     for (let at = 1; at < states.length; at++) states[at] = aggregation.merge(states[at], states[at - 1]);
-    let rest = aggregation.create();
+    recent.middle = aggregation.create();
     for (let page = recent.firstPage; page < recent.nextPage; ) {
       const { total, span } = pages.get(pageKey(key, page))!.value;
-      rest = aggregation.merge(rest, total);
+      recent.middle = aggregation.merge(recent.middle, total);
       page += span;
     }
-    recent.rest = this.mergeAll(rest, recent.back);
     return oldest !== undefined;
   }
 
-  private mergeAll(earlier: unknown, { states }: Events): unknown {
-    let total = earlier;
-    for (const state of states) total = this.aggregation.merge(total, state);
-    return total;
+  private emptyPage(): Page {
+    return { times: [], states: [], total: this.aggregation.create(), span: 1 };
   }
 }
