@@ -2,40 +2,55 @@ import { type Key, normalizeKey } from '../../engine/key.js';
 import { checkAnswer } from '../../engine/options.js';
 import { compareRanks, type Rank } from '../../engine/rank.js';
 import { keptKey, type Row } from '../../engine/row.js';
-import { put, type State, type Table } from '../../engine/state/state.js';
+import { put, putOrDelete, type State, type Table } from '../../engine/state/state.js';
 import type { Work } from '../../engine/work.js';
 import { groupOf, rankOf, type TopRules } from './top-rules.js';
 
-/** The present item of an identity. It never changes. */
-interface Item {
-  readonly identity: Key;
+/** What orders an item, and where it is. */
+interface Mark {
   readonly rank: Rank;
   readonly arrival: number;
+  slot: number;
+}
+
+interface Item extends Mark {
+  readonly identity: Key;
   readonly value: unknown;
+}
+
+/** Page p has the slots from `p × PAGE`, and the pages 2p + 1 and 2p + 2 below it. */
+interface Page {
+  readonly items: Item[];
+  /** The best of its items and of all below it. */
+  best: Mark | null;
 }
 
 interface Group {
   readonly key: Key;
-  /** The number that stands for the group in `heaps`. */
+  /** The number that stands for the group in `pages`. */
   readonly id: number;
   /** The items that place, best first. */
   readonly places: Item[];
-  /** How many others it has. */
+  /** How many others it has. They fill the slots from 0 on. */
   others: number;
 }
 
+/** Stored pages have this length, so it cannot change. */
+const PAGE = 16;
 const IN_PLACES = -1;
 
 /**
  * Rankings in which an item replaces the earlier one of its identity.
  *
- * Any item may place once those above it have fallen, so all are kept. Those that do not place now are in a binary heap
- * for each group, with an entry for each slot, so that an update reads and writes a few small entries.
+ * Any item may place once those above it have fallen, so all are kept. Those that do not place now lie in no order in a
+ * tree of small pages, each of which knows the best below it. An update changes one page, and those above it whose best
+ * it was or becomes.
  */
 export class Standings {
   private readonly groups: Table<Group>;
-  private readonly heaps: Table<Item>;
-  private readonly seats: Table<[group: Key, slot: number]>;
+  private readonly pages: Table<Page>;
+  /** The group and the slot of each identity. */
+  private readonly seats: Table<{ readonly key: Key; readonly slot: number }>;
 
   /** `count` is how many items have come. */
   constructor(
@@ -44,7 +59,7 @@ export class Standings {
     public count: number,
   ) {
     this.groups = state.table('groups');
-    this.heaps = state.table('heaps');
+    this.pages = state.table('pages');
     this.seats = state.table('seats');
   }
 
@@ -58,90 +73,106 @@ export class Standings {
     const identity = keptKey(normalizeKey(rules.identity!(value)));
     const arrival = this.count++;
     const isDeleted = checkAnswer('topNByKey', 'deleted', rules.deleted?.(value));
-    const item = isDeleted ? undefined : { identity, rank: rankOf(rules, value), arrival, value };
+    const item = isDeleted ? undefined : { rank: rankOf(rules, value), arrival, slot: 0, identity, value };
     const key = item && keptKey(groupOf(rules, value));
     const to = item && (groups.edit(key) ?? groups.add(key, { key, id: arrival, places: [], others: 0 })).value;
     const seat = seats.get(identity);
-    const from = seat && groups.edit(seat.value[0])!.value;
-    const hadPlace = seat?.value[1] === IN_PLACES;
-    if (from) {
-      if (hadPlace) {
-        const isOwn = (placed: Item): boolean => seats.get(placed.identity) === seat;
-        from.places.splice(from.places.findIndex(isOwn), 1);
-      } else this.take(from, seat.value[1]);
-      if (!to) seats.delete(seat);
+    const from = seat && groups.edit(seat.value.key)!.value;
+    const slot = seat?.value.slot;
+    const earnsPlace = to && rules.updates && this.earns(to, item);
+    if (slot === IN_PLACES) {
+      const isOwn = (placed: Item): boolean => seats.get(placed.identity) === seat;
+      from!.places.splice(from!.places.findIndex(isOwn), 1);
+    } else if (from) {
+      if (from === to && !earnsPlace) {
+        this.fill(to, slot!, item);
+        return;
+      }
+      this.take(from, slot!);
     }
-    if (to) this.sift(to, to.others++, item);
-    for (const group of from === to ? [to] : [from, to]) {
-      if (!group) continue;
+    if (earnsPlace) this.place(to, item);
+    else if (to) this.seat(to, to.others++, item);
+    else if (seat) seats.delete(seat);
+    const report = (group: Group): void => {
       if (group.places.length + group.others === 0) groups.delete(groups.get(group.key)!);
-      if (rules.updates && (this.settle(group) || (hadPlace && group === from))) emit(rowOf(group));
-    }
+      const isChanged = (group === from && slot === IN_PLACES) || (group === to && earnsPlace);
+      if (isChanged && rules.updates) emit(this.settle(group));
+    };
+    if (from) report(from);
+    if (to && to !== from) report(to);
   }
 
   drain(visit: (row: Row<Key, unknown[]>) => void): Work {
-    return this.groups.drain(({ value: group }) => {
-      this.settle(group);
-      visit(rowOf(group));
-    });
+    return this.groups.drain(({ value }) => visit(this.settle(value)));
   }
 
-  /** Moves items between the heap and the places until the right ones place. Gives whether it moved any. */
-  private settle(group: Group): boolean {
-    const { places } = group;
+  /** Moves items in and out of the places until the right ones are there, and gives the group's row. */
+  private settle(group: Group): Row<Key, unknown[]> {
+    const { key, places } = group;
+    for (let best = this.bestOf(group, 0); best && this.earns(group, best); best = this.bestOf(group, 0)) {
+      this.place(group, this.take(group, best.slot));
+    }
+    while (!this.earns(group, places.at(-1)!)) this.seat(group, group.others++, places.pop()!);
+    return { key: keptKey(key), value: places.map(({ value }) => value) };
+  }
+
+  private earns({ places }: Group, mark: Mark): boolean {
     const { n, ties } = this.rules;
-    const earns = (item: Item): boolean => places.length < n || this.compare(item, places[n - 1]!, ties) <= 0;
-    let moved = false;
-    while (group.others > 0 && earns(this.at(group, 0)!)) {
-      const item = this.take(group, 0);
-      let at = places.length;
-      while (at > 0 && this.compare(item, places[at - 1]!) < 0) at--;
-      places.splice(at, 0, item);
-      put(this.seats, item.identity, [group.key, IN_PLACES]);
-      moved = true;
-    }
-    while (places.length > n && !earns(places.at(-1)!)) this.sift(group, group.others++, places.pop()!);
-    return moved;
+    return places.length < n || this.compare(mark, places[n - 1]!, ties) <= 0;
   }
 
+  private place({ key, places }: Group, item: Item): void {
+    let at = places.length;
+    while (at > 0 && this.compare(item, places[at - 1]!) < 0) at--;
+    places.splice(at, 0, item);
+    put(this.seats, item.identity, { key, slot: IN_PLACES });
+  }
+
+  /** Removes the item of a slot, and moves the last one there. */
   private take(group: Group, slot: number): Item {
-    const item = this.at(group, slot)!;
-    const last = this.heaps.get([group.id, --group.others])!;
-    this.heaps.delete(last);
-    if (slot < group.others) this.sift(group, slot, last.value);
-    return item;
+    const last = this.fill(group, --group.others);
+    // Pages go only once half are unused, since a large Map is slow to delete and add one key again and again.
+    putOrDelete(this.pages, [group.id, Math.ceil((2 * group.others) / PAGE)], undefined);
+    return slot < group.others ? this.seat(group, slot, last) : last;
   }
 
-  /** Puts `item` into the heap by way of a free slot, which moves up or down to where the item belongs. */
-  private sift(group: Group, slot: number, item: Item): void {
-    for (let free = slot; ; ) {
-      let next = (free - 1) >> 1;
-      let other = this.at(group, next);
-      if (!other || this.compare(other, item) < 0) {
-        next = 2 * free + 1;
-        const right = this.at(group, next + 1);
-        if (right && this.compare(right, this.at(group, next)!) < 0) next++;
-        other = this.at(group, next);
-        if (!other || this.compare(item, other) < 0) other = item;
-      }
-      put(this.heaps, [group.id, free], other);
-      put(this.seats, other.identity, [group.key, free]);
-      if (other === item) return;
-      free = next;
+  private seat(group: Group, slot: number, item: Item): Item {
+    put(this.seats, item.identity, { key: group.key, slot });
+    return this.fill(group, slot, item);
+  }
+
+  /** Puts an item in a slot, or else empties the last one. Gives the item that was there, if any. */
+  private fill(group: Group, slot: number, item?: Item): Item {
+    const { pages } = this;
+    let at = Math.floor(slot / PAGE);
+    let page = (pages.edit([group.id, at]) ?? pages.add([group.id, at], { items: [], best: null })).value;
+    const before = page.items[slot % PAGE]!;
+    if (item) {
+      item.slot = slot;
+      page.items[slot % PAGE] = item;
+    } else page.items.pop();
+    for (;;) {
+      const best =
+        page.best?.slot === slot
+          ? [...page.items, this.bestOf(group, 2 * at + 1), this.bestOf(group, 2 * at + 2)].reduce(this.better)
+          : this.better(page.best, item);
+      if (best === page.best) return before;
+      page.best = best ? { rank: best.rank, arrival: best.arrival, slot: best.slot } : null;
+      if (at === 0) return before;
+      at = (at - 1) >> 1;
+      page = pages.edit([group.id, at])!.value;
     }
   }
 
-  private at(group: Group, slot: number): Item | undefined {
-    return slot < group.others ? this.heaps.get([group.id, slot])?.value : undefined;
+  private bestOf(group: Group, page: number): Mark | null | undefined {
+    return this.pages.get([group.id, page])?.value.best;
   }
+
+  private readonly better = (a: Mark | null | undefined, b: Mark | null | undefined): Mark | null | undefined =>
+    b && (!a || this.compare(b, a) < 0) ? b : a;
 
   /** Below zero if `a` is the better. Of equal ranks the earlier arrival is, unless they may tie. */
-  private compare(a: Item, b: Item, mayTie?: boolean): number {
+  private compare(a: Mark, b: Mark, mayTie?: boolean): number {
     return this.rules.sign * compareRanks(b.rank, a.rank) || (mayTie ? 0 : a.arrival - b.arrival);
   }
 }
-
-const rowOf = ({ key, places }: Group): Row<Key, unknown[]> => ({
-  key: keptKey(key),
-  value: places.map(({ value }) => value),
-});

@@ -167,18 +167,27 @@ describe('topNByKey with identity', () => {
     expect(harness.push(...range(21).map((name) => ({ name, gone: true }))).stateSize).toBe(0);
   });
 
-  it('equals a sort of the latest item of each identity, with or without a crash at each position', () => {
+  it.each([
+    ['few identities, with or without a crash at each position', 25, 70, 1, 80],
+    ['identities that fill many pages', 200, 600, 50, 8],
+  ])('equals a sort of the latest item of each identity: %s', (_, names, maxLength, crashEvery, numRuns) => {
     const oneIn = (count) => fc.nat(count - 1).map((drawn) => drawn === 0);
-    const item = fc.record({ name: fc.nat(24), score: fc.nat(9), away: oneIn(5), gone: oneIn(6) });
+    const item = fc.record({ name: fc.nat(names), score: fc.nat(names / 5), away: oneIn(5), gone: oneIn(6) });
     const cases = [
-      fc.array(item, { maxLength: 70, size: 'max' }),
+      fc.array(item, { minLength: names > 100 ? 400 : 0, maxLength, size: 'max' }),
       rules,
       fc.constantFrom('final', 'updates'),
       oneIn(3),
     ];
     fc.assert(
       fc.property(...cases, (drawn, options, emit, crashes) => {
-        const items = drawn.map((each, id) => ({ ...each, id, name: each.name % 2 ? each.name : [each.name] }));
+        // At the end the best are deleted one by one, which brings all the others up.
+        const leaving = drawn.toSorted((a, b) => b.score - a.score).map((each) => ({ ...each, gone: true }));
+        const items = [...drawn, ...(emit === 'updates' ? leaving : [])].map((each, id) => ({
+          ...each,
+          id,
+          name: each.name % 2 ? each.name : [each.name],
+        }));
         const harness = createHarness(topNByKey({ ...options, ...byName, emit, key: ({ away }) => [away] }));
         const present = new Map();
         const rowOf = (away) => {
@@ -186,7 +195,7 @@ describe('topNByKey with identity', () => {
           return { key: [away], value: bruteForce(own, options, byName.by) };
         };
         const updates = items.flatMap((each) => {
-          (crashes ? harness.crashAndRestore() : harness).push(each);
+          (crashes && each.id % crashEvery === 0 ? harness.crashAndRestore() : harness).push(each);
           const groups = [...new Set([present.get(`${each.name}`)?.away ?? each.away, each.away])];
           const before = groups.map((away) => JSON.stringify(rowOf(away)));
           present.delete(`${each.name}`);
@@ -196,7 +205,7 @@ describe('topNByKey with identity', () => {
         const final = [false, true].map(rowOf).filter(({ value }) => value.length > 0);
         expect(harness.complete().output).toEqual(emit === 'final' ? final : updates);
       }),
-      { seed: 18, numRuns: 100 },
+      { seed: 18, numRuns },
     );
   });
 });
