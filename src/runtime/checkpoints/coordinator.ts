@@ -115,6 +115,8 @@ export class Coordinator {
   private async checkpoint(occasion: Occasion, isRepeat = false): Promise<void> {
     const { run, writer } = this;
     if (run.closed || this.over) return;
+    // If it fired during each checkpoint, the next would follow at once, and the sources would never have a turn.
+    this.cancelTimer?.();
     const beganAt = performance.now();
     await run.pause.begin();
     // A run that had finished is not started again, so a sink that is still open, on a side branch, must commit before that.
