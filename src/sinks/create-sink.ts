@@ -56,6 +56,11 @@ export class TargetWriter<T, E, P> implements SinkWriter<T, E, Prepared<P>> {
   }
 
   async write(items: E[]): Promise<void> {
+    if (this.run.checkpointed && this.run.context!.closed && this.target!.commit) {
+      throw new Error(
+        `${this.name}: its pipeline has ended, so no checkpoint will commit ${items.length} more values. Rather than subscribe it on the side, merge it into the pipe that build returns.`,
+      );
+    }
     await this.target!.write(items);
     if (this.run.checkpointed || this.run.signal.aborted) return;
     await this.prepareTarget();

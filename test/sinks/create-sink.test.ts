@@ -216,6 +216,26 @@ describe('with checkpoints', () => {
     expect(shown).toEqual([1, 2]);
   });
 
+  it('fails on a side branch, rather than count values that come after the last checkpoint', async () => {
+    let side: ReturnType<typeof watch> | undefined;
+    const afterTheEnd = new Subject<number>();
+    const { calls, sink } = listing();
+    await startJob(() => {
+      const numbers = fromArray([1]);
+      side = watch(merge(numbers, afterTheEnd).pipe(sink));
+      return numbers;
+    }, memoryStore()).ended;
+    afterTheEnd.next(2);
+    await expect.poll(() => side!.error?.message).toMatch(/createSink: its pipeline has ended.*merge it into/);
+    expect(calls.filter((call) => call.startsWith('write'))).toEqual(['write 1']);
+  });
+
+  it('leaves the sources time to go on, when a checkpoint that a sink asked for outlasts the interval', async () => {
+    const slow = () => listing({ commit: () => sleep(20) }).sink;
+    const build = () => merge(trickle([1]).pipe(slow()), trickle(range(5)).pipe(slow()));
+    expect(await startJob(build, memoryStore(), 10).ended).toEqual({ count: 5 });
+  });
+
   it('fails with an error of its last call, and leaves no rejection unhandled', async () => {
     const { sink } = listing({ close: () => Promise.reject(new Error('close')) });
     await expect(startJob(() => fromArray([1]).pipe(sink), memoryStore()).ended).rejects.toThrow('close');
