@@ -76,7 +76,7 @@ export function matchLayout(sample: Sample, columns: readonly Column[], settings
   );
 }
 
-function simplify(name: string): string {
+export function simplify(name: string): string {
   const plain = name.normalize('NFKC').toLowerCase();
   return plain.replace(/[^\p{L}\p{M}\p{N}]/gu, '') || plain.trim();
 }

@@ -4,7 +4,7 @@ import { type CellReader, cellReader } from './cell-reader.js';
 import { hasTotalsLabel, repeatsHeader } from './header.js';
 import { inferredReader } from './infer-type.js';
 import { extentOf, type Layout } from './layout.js';
-import { setField } from './set-field.js';
+import { blankRecord, setField } from './set-field.js';
 import type { CsvSettings } from './settings.js';
 
 /** Makes records from the cells of rows. It generates no code, so a header's text can never become any. */
@@ -19,7 +19,6 @@ export class RowReader<T> {
   private readonly startsWithText: boolean;
   private readonly isAllText: boolean;
   private readonly readers: CellReader[];
-  /** Has every field as its own, so a copy has its final shape and `__proto__` is a name like any other. */
   private readonly template: Record<string, unknown>;
 
   constructor(
@@ -27,9 +26,8 @@ export class RowReader<T> {
     settings: CsvSettings,
   ) {
     const { fields } = layout;
-    // What JSON.parse makes has room for all its fields in one piece of memory, and so have its copies.
-    this.template = JSON.parse(JSON.stringify(Object.fromEntries(fields.map(({ name }) => [name, null]))));
     this.names = fields.map(({ name }) => name);
+    this.template = blankRecord(this.names);
     this.places = fields.map(({ index }) => index);
     const textPlaces = this.places.filter(
       (_, at) => (fields[at]!.inferred ?? settings.columns![at]!.type) === 'string',

@@ -1,3 +1,9 @@
+/** A record to copy. It has every field as its own, so a copy has its final shape and `__proto__` is a name like any other. */
+export function blankRecord(names: readonly string[]): Record<string, unknown> {
+  // What JSON.parse makes has room for all its fields in one piece of memory, and so have its copies.
+  return JSON.parse(JSON.stringify(Object.fromEntries(names.map((name) => [name, null]))));
+}
+
 /**
  * `record[name] = value`, for the field at `index`.
  *
