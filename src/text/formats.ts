@@ -2,6 +2,8 @@ import { checkObject } from '../engine/options.js';
 import { CsvParser, type CsvState } from './csv/csv-parser.js';
 import type { CsvFormat } from './csv/format.js';
 import { csvSettings } from './csv/settings.js';
+import type { JsonFormat } from './json/format.js';
+import { jsonReaders } from './json/json-reader.js';
 import { JsonLinesParser, type JsonLinesState } from './json-lines-parser.js';
 import { LineParser } from './line-parser.js';
 import type { ParserState, TextFormat } from './parser.js';
@@ -16,11 +18,13 @@ export function lineFormat(operator: string, options: TextOptions): TextFormat<s
 
 export function jsonLinesFormat<T>(
   operator: string,
-  options: TextOptions & { readonly follow?: boolean },
+  options: TextOptions & Partial<JsonFormat> & { readonly follow?: boolean },
 ): TextFormat<T, JsonLinesState> {
+  // One reader serves all the files, so that it learns the shape of their lines once.
+  const read = jsonReaders(operator, checkObject(operator, 'options', options))();
   return {
-    settings: textSettings(operator, checkObject(operator, 'options', options)),
-    createParser: (output, state) => new JsonLinesParser(output, state, options.follow === true),
+    settings: textSettings(operator, options),
+    createParser: (output, state) => new JsonLinesParser(read, output, state, options.follow === true),
   };
 }
 

@@ -1,7 +1,7 @@
 import { show } from '../engine/options.js';
 import { detach } from './detach.js';
+import { type JsonReader, Misfit } from './json/json-reader.js';
 import { LineParser } from './line-parser.js';
-import { parseJsonText } from './parse-json.js';
 import { FormatError, type Parser, type ParserOutput, type ParserState } from './parser.js';
 
 /** After this many lines that are nothing like JSON, and no other, the file is of the wrong kind. */
@@ -23,6 +23,7 @@ export class JsonLinesParser<T> implements Parser<JsonLinesState> {
   private isDocument: boolean;
 
   constructor(
+    private readonly parse: JsonReader,
     private readonly output: ParserOutput<T>,
     state: JsonLinesState | undefined,
     /** A log that is followed may be rotated after any line, so its first is never the whole. */
@@ -66,7 +67,7 @@ export class JsonLinesParser<T> implements Parser<JsonLinesState> {
     if (this.strangers !== null || this.isDocument) this.note(text);
     let value: T;
     try {
-      value = parseJsonText(text) as T;
+      value = this.parse(text) as T;
     } catch (error) {
       this.refuse(detach(text), line, error as Error);
       return;
@@ -76,6 +77,11 @@ export class JsonLinesParser<T> implements Parser<JsonLinesState> {
   }
 
   private refuse(text: string, line: number, error: Error): void {
+    if (error instanceof Misfit) {
+      this.strangers = null;
+      this.output.reject('invalid', error.message, text, line, error.column);
+      return;
+    }
     const trimmed = text.trim();
     if (trimmed === '') return;
     if (this.strangers === 0 && /^(?:\{|\[\s*(?:\{(?:.*\},)?)?)$/.test(trimmed)) {

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { merge } from 'rxjs';
 import * as lib from 'rxjs-event-time';
-import { fileCheckpoints } from 'rxjs-event-time/node';
+import { fileCheckpoints, fromJsonLines } from 'rxjs-event-time/node';
 import { afterEach, describe, expect, it } from 'vitest';
 import * as first from './format-1-pipelines.js';
 import * as second from './format-2-pipelines.js';
@@ -70,6 +70,11 @@ describe.each([
     expectRest(`format-${format}/${name}`, scenarios[name], stopAtOnce),
   );
 });
+
+it('fromJsonLines goes on with columns from a checkpoint of format 1', () =>
+  expectRest('format-1/from-json-lines', {
+    branches: () => ({ fromJsonLines: fromJsonLines('in.gz', { columns: { index: 'integer' } }) }),
+  }));
 
 it('every export that has state is in a stored checkpoint', () => {
   const stateless =

@@ -54,6 +54,11 @@ it.each<[string, () => Observable<unknown[]>]>([
   ['fromFile', () => someOf(fromFile(file(json())))],
   ['lines that end in a space', () => someOf(fromFile(file(lines((id) => `${id}${PADDING} `))))],
   ['fromJsonLines', () => someOf(fromJsonLines(file(json())))],
+  ['fromJsonLines with columns', () => someOf(fromJsonLines(file(json()), { columns: { id: 'string' } }))],
+  [
+    'a parse function of JSON',
+    () => someOf(fromJsonLines(file(json()), { columns: { id: { parse: (text) => [text] } } })),
+  ],
   ['fromCsv', () => someOf(fromCsv(file(csv())))],
   ['fromCsv with quotes', () => someOf(fromCsv(file(csv('"')), { columns: { id: 'string' } }))],
   ['a column with a default', () => someOf(fromCsv(file(csv()), { columns: { id: { type: 'string', default: 0 } } }))],
@@ -73,6 +78,10 @@ it.each<[string, () => Observable<unknown[]>]>([
     () => someOf(fromFile(file(lines((extra) => JSON.stringify({ ...bid, extra })))).pipe(parseNexmarkEvent())),
   ],
   ['the rejects of fromCsv', () => rejectsOf((more) => fromCsv(file(csv()), { columns: { id: 'time' }, ...more }))],
+  [
+    'the rejects of fromJsonLines with columns',
+    () => rejectsOf((more) => fromJsonLines(file(json()), { columns: { id: 'time' }, ...more })),
+  ],
   [
     'the rejects of fromJsonLines',
     () => rejectsOf((more) => fromJsonLines(file(lines((id) => `{${id}${PADDING}`)), more)),

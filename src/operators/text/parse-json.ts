@@ -1,13 +1,15 @@
 import type { OperatorFunction } from 'rxjs';
-import { show } from '../../engine/options.js';
+import { checkObject, show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { defineTransform } from '../../runtime/define-operator.js';
 import type { OperatorOptions } from '../../runtime/options.js';
-import { parseJsonText } from '../../text/parse-json.js';
+import type { CsvColumns, CsvRow } from '../../text/csv/format.js';
+import type { JsonFormat } from '../../text/json/format.js';
+import { jsonOptions, jsonReaders, Misfit } from '../../text/json/json-reader.js';
 import { LineCounter } from './line-counter.js';
 
 /**
- * Parses each string, such as a line or a message, as JSON. `T` is taken on trust: nothing checks a value's shape.
+ * Parses each string, such as a line or a message, as JSON.
  *
  * ```text
  * input   -a--b--c-|     a = '{"n":1}'   b = '{"n":'   c = '[2]'
@@ -15,7 +17,7 @@ import { LineCounter } from './line-counter.js';
  * ```
  *
  * A blank string is skipped, and one that is not JSON is rejected as `corrupt`. An integer beyond 2^53 comes as a
- * bigint. It keeps nothing.
+ * bigint. With `columns` it emits only those fields, checked and converted as by `fromJsonLines`. It keeps no values.
  *
  * @example
  * ```ts
@@ -29,25 +31,41 @@ import { LineCounter } from './line-counter.js';
  *
  * @see `splitLines`, `fromJsonLines`
  */
-export function parseJson<T = unknown>(options: OperatorOptions = {}): OperatorFunction<string, T> {
+export function parseJson<const C extends CsvColumns>(
+  options: JsonFormat<C> & OperatorOptions,
+): OperatorFunction<string, CsvRow<C>>;
+/** Parses each string as JSON, and emits the whole value. `T` is taken on trust: nothing checks a value's shape. */
+export function parseJson<T = unknown>(options?: OperatorOptions): OperatorFunction<string, T>;
+export function parseJson<T>(options: Partial<JsonFormat> & OperatorOptions = {}): OperatorFunction<string, T> {
+  const name = 'parseJson';
+  const createReader = jsonReaders(name, checkObject(name, 'options', options));
   return defineTransform<string, T>({
-    name: 'parseJson',
+    name,
     options,
+    accepts: jsonOptions(options),
     create(host) {
       const lines = new LineCounter(host);
+      const read = createReader();
       return (text) => {
         lines.count();
         if (typeof text !== 'string') throw new RecordError('invalid', `JSON must come as text, but is ${show(text)}`);
-        if (text.trim() !== '') host.emit(parse(text) as T);
+        if (text.trim() === '') return;
+        let value: T;
+        try {
+          value = read(text) as T;
+        } catch (error) {
+          const { message, column } = error as Misfit;
+          if (!(error instanceof Misfit)) throw new RecordError('corrupt', `the text is not JSON: ${message}`);
+          host.reject(
+            'invalid',
+            message,
+            text,
+            column === undefined ? undefined : { ...host.origin?.locate(), column },
+          );
+          return;
+        }
+        host.emit(value);
       };
     },
   });
-}
-
-function parse(text: string): unknown {
-  try {
-    return parseJsonText(text);
-  } catch (error) {
-    throw new RecordError('corrupt', `the text is not JSON: ${(error as Error).message}`);
-  }
 }

@@ -57,6 +57,7 @@ describe('resuming text files', () => {
     ],
     ['CSV in UTF-16', csvFormat('test', {}), utf16le(`\ufeff${csv}`)],
     ['JSON Lines in UTF-16 and gzip', jsonLinesFormat('test', {}), gzipSync(utf16be(json))],
+    ['JSON Lines with columns', jsonLinesFormat('test', { columns: { index: 'integer' } }), json],
     ['lines in Windows-1252', LINES, windows1252(csv)],
     [
       'lines that are too long',
