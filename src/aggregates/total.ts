@@ -70,25 +70,46 @@ export function roundedTotal(total: Total): number {
 }
 
 function expand(total: Total): Expansion {
-  return typeof total === 'number' ? { parts: [total], big: null, whole: true } : total;
+  return typeof total === 'number' ? { parts: [0, total], big: null, whole: true } : total;
 }
 
 function integerOf({ parts, big }: Expansion): bigint {
   return parts.reduce((sum, part) => sum + BigInt(part), big ?? 0n);
 }
 
+/** What rounding has taken from `sum`, which is `a + b` (Knuth's two-sum). */
+function lostFrom(sum: number, a: number, b: number): number {
+  const taken = sum - a;
+  return a - (sum - taken) + (b - taken);
+}
+
+/** Two doubles hold nearly every sum exactly, and then the array keeps its length. */
 function addPart(parts: number[], amount: number): void {
+  if (parts.length === 2) {
+    const high = parts[1]! + amount;
+    const lost = lostFrom(high, parts[1]!, amount);
+    const low = parts[0]! + lost;
+    if (lostFrom(low, parts[0]!, lost) === 0) {
+      parts[1] = high + low;
+      parts[0] = lostFrom(parts[1], high, low);
+      return;
+    }
+  }
+  grow(parts, amount);
+}
+
+function grow(parts: number[], amount: number): void {
   let carry = amount;
   let kept = 0;
   for (let at = 0; at < parts.length; at++) {
     const part = parts[at]!;
     const sum = carry + part;
-    const taken = sum - carry;
-    const lost = carry - (sum - taken) + (part - taken);
+    const lost = lostFrom(sum, carry, part);
     // NaN, after an overflow, is dropped here and lives on in the carry.
     if (lost) parts[kept++] = lost;
     carry = sum;
   }
+  if (kept === 0) parts[kept++] = 0;
   parts[kept++] = carry;
   while (parts.length > kept) parts.pop();
 }
