@@ -9,7 +9,7 @@ export function show(value: unknown): string {
   else if (typeof value !== 'object' || isDate(value)) text = String(value);
   else {
     try {
-      text = JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? `${item}n` : item));
+      text = JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? `${item}n` : item)) ?? 'an object';
     } catch {
       text = 'an object';
     }

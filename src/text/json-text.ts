@@ -30,6 +30,7 @@ function stringifyRich(root: unknown): string | undefined {
   const text = JSON.stringify(root, function (this: Record<string, unknown>, field, converted) {
     const value = this[field];
     if (value instanceof Uint8Array) return base64(value);
+    if (value instanceof ArrayBuffer) return base64(new Uint8Array(value));
     if (value instanceof Map || value instanceof Set) return [...value];
     if (typeof converted !== 'bigint') return converted;
     mark ??= randomUUID();

@@ -20,6 +20,7 @@ function cellOf(field: string, value: unknown): string {
   if (typeof value === 'number') return Number.isFinite(value) ? String(value) : `"${value}"`;
   if (typeof value === 'bigint') return String(value);
   if (value instanceof Uint8Array) return `"\\\\x${Buffer.from(value).toString('hex')}"`;
+  if (value instanceof ArrayBuffer) return cellOf(field, new Uint8Array(value));
   const json = jsonText(value);
   // JSON has null for an invalid Date or DateTime.
   if (json === 'null' && value !== null) {
