@@ -30,6 +30,8 @@ const SERIAL_DATE = /^[345]\d{4}(?:\.\d+)?$/;
 const COMPACT_DATE = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[0-2]\d[0-5]\d[0-5]\d)?$/;
 const USUAL =
   /^(\d{4})[-/](\d\d)[-/](\d\d)(?:[T ](\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:(Z|UTC|GMT)|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/i;
+/** What `toISOString` and most loggers write. */
+const ISO_UTC = /^[12]\d{3}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{3,9})?Z$/;
 /** In the hour that comes twice, only the offset tells which is meant, and luxon would go by the zone. */
 const ZONE_AFTER_OFFSET = /(T[\d:.,]+(?:Z|[+-][\d:]+))\[.*\]$/i;
 // luxon also reads a bare time of day, as today's, which would make a result depend on when it was run.
@@ -48,6 +50,10 @@ export function timeParser(operator: string, options: TimeOptions = {}): (text: 
   const byFormat = timeFormat === undefined ? undefined : formatReader(checkTimeFormat(operator, timeFormat), local);
   let isUnitInDoubt = timeUnit === undefined && timeFormat === undefined;
   return (text) => {
+    if (byFormat === undefined && ISO_UTC.test(text)) {
+      const ms = isoUtcTime(text);
+      if (!Number.isNaN(ms)) return ms;
+    }
     if (isUnitInDoubt && SERIAL_DATE.test(text)) {
       isUnitInDoubt = false;
       warn(
@@ -108,6 +114,13 @@ function epochText(text: string, { timeFormat, timeUnit }: TimeOptions): number 
 /** Whether digits that miss the format are more likely a bad date, or one that has lost a zero, than a count. */
 function mayBeMeantFor(format: string, text: string): boolean {
   return !RECENT_EPOCH.test(text) || (/^[a-z]+$/i.test(format) && Math.abs(format.length - text.length) <= 1);
+}
+
+/** Each part is at a known place, so no text has to be cut out. */
+function isoUtcTime(text: string): number {
+  const pair = (at: number): number => (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48;
+  const ms = text.length === 20 ? 0 : pair(20) * 10 + text.charCodeAt(22) - 48;
+  return utcTime(pair(0) * 100 + pair(2), pair(5), pair(8), pair(11), pair(14), pair(17)) + ms;
 }
 
 function dateText(text: string, local: Local): number {

@@ -148,3 +148,23 @@ it("warns once of a number that may be a spreadsheet's date, unless it has a uni
   expect(['7', '45355.5', '45356'].map(timeParser('step'))).toEqual([7000, 45_355_500, 45_356_000]);
   expect(warn.mock.calls).toEqual([[expect.stringMatching(/step: the time 45355.5 .*doubtful-time/)]]);
 });
+
+it('reads a time that ends in Z as it does with an offset of zero, whether or not there is such a time', () => {
+  const pair = (max: number) => fc.nat(max).map((n) => String(n).padStart(2, '0'));
+  const fraction = fc.stringMatching(/^(\.\d{1,10})?$/);
+  const outcome = (text: string) => {
+    try {
+      return parse(text, { zone: 'Asia/Tokyo' });
+    } catch {
+      return 'rejected';
+    }
+  };
+  fc.assert(
+    fc.property(pair(30), pair(99), pair(13), pair(32), pair(25), pair(61), pair(61), fraction, (...parts) => {
+      const [century, year, month, day, hour, minute, second, rest] = parts;
+      const text = `${century}${year}-${month}-${day}T${hour}:${minute}:${second}${rest}`;
+      expect(outcome(`${text}Z`)).toBe(outcome(`${text}+00:00`));
+    }),
+    { seed: 5, numRuns: 1000 },
+  );
+});
