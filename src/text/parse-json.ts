@@ -1,5 +1,7 @@
 /** The fewest digits in an integer beyond 2^53. */
 const LONG_DIGITS = 16;
+/** Below this depth a value is not searched, since the stack could overflow. */
+const DEEPEST = 64;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 const WHOLE = /^(-?\d+)(?:\.0+)?$/;
 
@@ -8,7 +10,7 @@ type Container = Record<string, unknown>;
 /** `JSON.parse`, but an integer that a number cannot hold exactly becomes a bigint. Throws a `SyntaxError` likewise. */
 export function parseJsonText(text: string): unknown {
   const value: unknown = JSON.parse(text);
-  if (!hasLongInteger(text)) return value;
+  if (!mayBeRounded(value, 0)) return value;
   const quoted = text.replace(STRING_OR_NUMBER, (token) => {
     const digits = token.length < LONG_DIGITS ? undefined : WHOLE.exec(token)?.[1];
     return digits === undefined || Number.isSafeInteger(Number(digits)) ? token : `"${digits}"`;
@@ -16,19 +18,15 @@ export function parseJsonText(text: string): unknown {
   return quoted === text ? value : restoreIntegers(value, JSON.parse(quoted));
 }
 
-function isDigit(code: number): boolean {
-  return code >= 48 && code <= 57;
-}
-
-/** A run of 16 digits must cover one of every 16 places, so most characters are never looked at. */
-function hasLongInteger(text: string): boolean {
-  for (let probe = LONG_DIGITS - 1; probe < text.length; probe += LONG_DIGITS) {
-    if (!isDigit(text.charCodeAt(probe))) continue;
-    let start = probe;
-    while (start > 0 && isDigit(text.charCodeAt(start - 1))) start--;
-    while (probe < text.length && isDigit(text.charCodeAt(probe))) probe++;
-    // After a point they are a fraction, and after a quote they are text.
-    if (probe - start >= LONG_DIGITS && text[start - 1] !== '.' && text[start - 1] !== '"') return true;
+/** Looking through the value is several times quicker than looking through its text. */
+function mayBeRounded(value: unknown, depth: number): boolean {
+  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  if (typeof value !== 'object' || value === null) return false;
+  if (depth === DEEPEST) return true;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) if (mayBeRounded(value[index], depth + 1)) return true;
+  } else {
+    for (const key in value) if (mayBeRounded((value as Container)[key], depth + 1)) return true;
   }
   return false;
 }

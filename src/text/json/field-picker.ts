@@ -1,6 +1,5 @@
 import { detach } from '../detach.js';
 import { parseJsonText } from '../parse-json.js';
-import { plainDigits } from '../parse-number.js';
 import { FieldFinder, isObject } from './field-finder.js';
 import { Shape } from './shape.js';
 
@@ -13,6 +12,8 @@ const LONGEST_ROUND = 1024;
 const LESSONS = 64;
 /** After a round with too few hits, this many texts for each of its misses go straight to the parser. */
 const REST = 64;
+const ZERO = 48;
+const POINT = 46;
 
 /**
  * Picks some fields out of JSON texts, and gives exactly what `parseJsonText` would have for them.
@@ -84,9 +85,23 @@ function valueIn(match: RegExpExecArray, groups: readonly number[]): unknown {
     const text = match[group];
     if (text !== undefined) return detach(text);
     const json = match[group + 1];
-    if (json === undefined) continue;
-    const digits = plainDigits(json);
-    return digits >= 0 ? digits : parseJsonText(json);
+    if (json !== undefined) return plainNumber(json) ?? parseJsonText(json);
   }
   return undefined;
+}
+
+/** The value of a short number with no sign or exponent. Both sides of the division are exact, so it rounds rightly. */
+function plainNumber(json: string): number | undefined {
+  if (json.length > 15) return undefined;
+  let digits = 0;
+  let scale = 0;
+  for (let at = 0; at < json.length; at++) {
+    const digit = json.charCodeAt(at) - ZERO;
+    if (digit >= 0 && digit <= 9) {
+      digits = digits * 10 + digit;
+      scale *= 10;
+    } else if (digit === POINT - ZERO) scale = 1;
+    else return undefined;
+  }
+  return scale === 0 ? digits : digits / scale;
 }
