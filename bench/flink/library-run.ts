@@ -1,9 +1,10 @@
-// This library's side of the comparison. It takes the same arguments as Main.java, and writes the same report.
+// This library's side of the comparison. It takes the first five arguments of Main.java, and writes the same report.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { lastValueFrom, type Observable, toArray } from 'rxjs';
 import { fromArray, type NexmarkEvent, parseNexmarkEvent } from 'rxjs-event-time';
-import { fromFile } from 'rxjs-event-time/node';
+import { fromFile, fromJsonLines } from 'rxjs-event-time/node';
 import { type Answer, answerOf, libraryQuery, MAX_DELAY_MS, type QueryName } from '../support/nexmark-queries.js';
+import { FIELDS } from './fields.js';
 import type { Mode, Report, Times } from './report.js';
 
 /** As in Main.java. */
@@ -23,10 +24,13 @@ const [query, mode, eventsPath, reportPath, patience] = process.argv.slice(2) as
   string,
 ];
 
-let events$: Observable<NexmarkEvent> = fromFile(eventsPath).pipe(parseNexmarkEvent());
+let events$: Observable<NexmarkEvent>;
 if (mode === 'memory') {
-  events$ = fromArray(await lastValueFrom(events$.pipe(toArray())));
+  events$ = fromArray(await lastValueFrom(fromFile(eventsPath).pipe(parseNexmarkEvent(), toArray())));
   gc!();
+} else {
+  // These events have only the fields that the query looks at.
+  events$ = fromJsonLines(eventsPath, { columns: FIELDS[query] }) as Observable<unknown> as Observable<NexmarkEvent>;
 }
 
 const runs: Times[] = [];

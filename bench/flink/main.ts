@@ -10,6 +10,7 @@ import { lastValueFrom } from 'rxjs';
 import { nexmarkEvents } from 'rxjs-event-time';
 import { toJsonLines } from 'rxjs-event-time/node';
 import { comparable, QUERY_NAMES, type QueryName } from '../support/nexmark-queries.js';
+import { FIELDS } from './fields.js';
 import { type Comparison, formatRounds, MODES, type Mode, type Report } from './report.js';
 
 const PROJECT = 'bench/flink';
@@ -85,9 +86,10 @@ function compare(query: QueryName, mode: Mode, { events, runs, eventsPath }: Set
   // In memory the heap is whole from the start, since growing it takes full collections.
   const heap = [`-Xmx${heapMb}m`, ...(mode === 'memory' ? [`-Xms${heapMb}m`] : [])];
   const javaFlags = [...heap, '-XX:+UseParallelGC', '-cp', classpath.join(delimiter)];
+  const fields = Object.keys(FIELDS[query]).join();
   const flink = PARALLELISMS.map((parallelism) => {
     const label = `Flink at parallelism ${parallelism}`;
-    const report = measure(label, 'java', [...javaFlags, 'nexmark.Main', ...args, String(parallelism)]);
+    const report = measure(label, 'java', [...javaFlags, 'nexmark.Main', ...args, String(parallelism), fields]);
     deepStrictEqual(comparable(report), comparable(ours), `${query}: ${label} and this library give different results`);
     return report;
   });

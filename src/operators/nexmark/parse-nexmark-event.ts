@@ -1,6 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
 import { RecordError } from '../../engine/reject.js';
-import { readBidLine } from '../../models/nexmark/bid-line.js';
 import { decodeEvent } from '../../models/nexmark/decode-event.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { defineTransform } from '../../runtime/define-operator.js';
@@ -48,8 +47,6 @@ export function parseNexmarkEvent(options: OperatorOptions = {}): OperatorFuncti
 }
 
 function fromLine(line: string): NexmarkEvent | undefined {
-  const bid = readBidLine(line);
-  if (bid !== undefined) return bid;
   let parsed: unknown;
   try {
     parsed = JSON.parse(line);

@@ -1,4 +1,3 @@
-import fc from 'fast-check';
 import { parseNexmarkEvent } from 'rxjs-event-time';
 import { createHarness } from 'rxjs-event-time/testing';
 import { describe, expect, it } from 'vitest';
@@ -81,24 +80,6 @@ describe('parseNexmarkEvent', () => {
     const { output, rejects } = parse(value, EVENTS[0]);
     expect(rejects).toMatchObject([{ reason, value, line: 1, message: expect.stringContaining(cause) }]);
     expect(output).toEqual([EVENTS[0]]);
-  });
-
-  it('reads a bid in its own layout, whole or damaged, just as it does after a space', () => {
-    const number = fc.oneof(fc.nat(), fc.maxSafeNat(), fc.constant(0));
-    const text = fc.oneof(fc.stringMatching(/^[a-z ]*$/), fc.string(), fc.string({ unit: 'binary', maxLength: 3 }));
-    const damage = fc.option(fc.tuple(fc.nat(), fc.nat(1), fc.constantFrom('', '0', '"', '\\', '\t', '.', '-', '}')));
-    const outcome = (line) => {
-      const { output, rejects } = parse(line);
-      return { output, reasons: rejects.map(({ reason }) => reason) };
-    };
-    fc.assert(
-      fc.property(number, number, number, text, damage, (id, time, price, extra, edit) => {
-        const characters = [...JSON.stringify(bid(id, time, price, { extra }))];
-        if (edit) characters.splice(edit[0] % (characters.length + 1), edit[1], edit[2]);
-        expect(outcome(characters.join(''))).toStrictEqual(outcome(` ${characters.join('')}`));
-      }),
-      { seed: 4, numRuns: 1500 },
-    );
   });
 });
 

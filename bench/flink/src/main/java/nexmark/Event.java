@@ -3,6 +3,7 @@ package nexmark;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import java.io.IOException;
+import java.util.function.Predicate;
 
 /** A person, an auction or a bid. A POJO, and flat, so that reading one takes no look-ahead and one object. */
 public final class Event {
@@ -36,10 +37,15 @@ public final class Event {
   public String url;
 
   /** The next event, or null at the end. Jackson's streaming parser on bytes is its fastest way to read. */
-  static Event read(JsonParser json) throws IOException {
+  static Event read(JsonParser json, Predicate<String> isWanted) throws IOException {
     if (json.nextToken() != JsonToken.START_OBJECT) return null;
     Event event = new Event();
     for (String field = json.nextFieldName(); field != null; field = json.nextFieldName()) {
+      if (!isWanted.test(field)) {
+        // Jackson decodes a value only when it is asked for it.
+        json.nextToken();
+        continue;
+      }
       switch (field) {
         case "type" -> event.type = type(json);
         case "id" -> event.id = json.nextLongValue(0);

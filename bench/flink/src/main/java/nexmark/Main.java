@@ -20,7 +20,8 @@ import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 
 /**
  * Runs one query on a local cluster until its times stop falling, and writes the times and the last run's rows as JSON.
- * Arguments: query, mode (memory or file), events file, report file, patience, parallelism.
+ * Arguments: query, mode (memory or file), events file, report file, patience, parallelism, and the fields that file
+ * mode reads, with commas between them.
  */
 public final class Main {
   private static final Duration MAX_DELAY = Duration.ofSeconds(4);
@@ -37,7 +38,7 @@ public final class Main {
     if (inMemory) MemorySource.load(events);
     Source<Event, ?, ?> source = inMemory
         ? new MemorySource()
-        : FileSource.forRecordStreamFormat(new JsonLinesFormat(), Path.fromLocalFile(events)).build();
+        : FileSource.forRecordStreamFormat(new JsonLinesFormat(args[6].split(",")), Path.fromLocalFile(events)).build();
 
     List<Map<String, Double>> runs = new ArrayList<>();
     // Moves the loaded events out of the young generation, which would otherwise copy them while the job is timed.

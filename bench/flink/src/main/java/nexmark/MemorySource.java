@@ -34,7 +34,7 @@ final class MemorySource implements Source<Event, NumberSequenceSplit, Collectio
   static void load(File file) throws IOException {
     List<Event> all = new ArrayList<>();
     try (JsonParser json = new JsonFactory().createParser(file)) {
-      for (Event event = Event.read(json); event != null; event = Event.read(json)) all.add(event);
+      for (Event event; (event = Event.read(json, field -> true)) != null; ) all.add(event);
     }
     events = all.toArray(Event[]::new);
   }
