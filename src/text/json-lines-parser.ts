@@ -39,6 +39,10 @@ export class JsonLinesParser<T> implements Parser<JsonLinesState> {
     this.lines = new LineParser({ value: (text, line) => this.read(text, line), reject }, state, false);
   }
 
+  get isAtTop(): boolean {
+    return this.strangers !== null || this.isDocument;
+  }
+
   push(text: string): void {
     this.lines.push(text);
   }

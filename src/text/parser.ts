@@ -3,6 +3,8 @@ import type { TextSettings } from './text-options.js';
 
 /** Where a parser sends what it reads, in the order of the lines. */
 export interface ParserOutput<T> {
+  /** Other parsers have other lines of the same text, so no record may have several. */
+  readonly isCut?: boolean;
   value(value: T, line: number): void;
   reject(reason: 'corrupt' | 'invalid', message: string, value: unknown, line: number, column?: string): void;
 }
@@ -20,6 +22,8 @@ export interface Parser<S extends ParserState = ParserState> {
   end(): void;
   /** How many characters are held back until more have come. */
   readonly held: number;
+  /** It is still learning from the top of the text how to read the rest, so no line may be skipped yet. */
+  readonly isAtTop?: boolean;
   snapshot(): S;
 }
 

@@ -10,11 +10,18 @@ import { STANDARD_INPUT } from './pipe.js';
 /** A file, a folder, a glob, or a list of those. */
 export type Paths = string | URL | readonly (string | URL)[];
 
+export interface ByteRange {
+  readonly start: number;
+  readonly end: number;
+}
+
 export interface ListedFile {
   readonly path: string;
   readonly size: number;
   /** Undefined for a pipe, a device or the standard input, which can be read only once. */
   readonly identity: string | undefined;
+  /** Set where a shard has only some of its bytes. Each format moves the cuts to where it can begin. */
+  readonly part?: ByteRange;
 }
 
 /** Checks a source's first argument when the source is called, and gives it as a list. */

@@ -99,7 +99,7 @@ export class FilesReader<T, P extends Place> implements SourceReader<T, FilesPos
   private enqueue(lanes: readonly Lane<T, P>[]): void {
     this.begun = new Set(lanes.filter(({ place }) => place));
     this.queue = [...this.begun, ...lanes.filter(({ place }) => !place)].reverse();
-    this.queuedBytes = lanes.reduce((total, { listed }) => total + listed.size, 0);
+    this.queuedBytes = lanes.reduce((total, { length }) => total + length, 0);
   }
 
   private async nextInOrder(): Promise<SourceBatch<T>> {
@@ -157,7 +157,7 @@ export class FilesReader<T, P extends Place> implements SourceReader<T, FilesPos
   private finish(): void {
     const lane = this.queue.pop()!;
     this.begun.delete(lane);
-    this.queuedBytes -= lane.listed.size;
+    this.queuedBytes -= lane.length;
     this.finished = [...this.finished, { path: lane.listed.path, size: lane.finalSize! }];
   }
 }

@@ -4,9 +4,10 @@ import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
 import { CSV_OPTIONS } from '../../text/csv/settings.js';
 import { csvFormat } from '../../text/formats.js';
 import type { Paths } from './expand-paths.js';
+import type { ShardOptions } from './shard.js';
 import { textSource } from './text-source.js';
 
-export type FromCsvOptions<C extends CsvColumns | undefined> = CsvFormat<C> & SourceOptions<CsvRow<C>>;
+export type FromCsvOptions<C extends CsvColumns | undefined> = CsvFormat<C> & SourceOptions<CsvRow<C>> & ShardOptions;
 
 /**
  * Emits a record for each row of some CSV or TSV files.
@@ -21,7 +22,8 @@ export type FromCsvOptions<C extends CsvColumns | undefined> = CsvFormat<C> & So
  * title and the decimal mark are found for each file. Files are found, decoded and resumed as by `fromFile`.
  *
  * A row with a bad cell is rejected as `invalid`, and one with the wrong number of cells or an unclosed quote as
- * `corrupt`. A missing column fails the stream. It keeps one batch of records.
+ * `corrupt`. A missing column fails the stream. It keeps one batch of records. A `shard` fails at a quoted cell with a
+ * line break, since a part could begin inside it.
  *
  * @example
  * ```ts

@@ -16,7 +16,8 @@ import { type FromFileOptions, textSource } from './text-source.js';
  * cannot be decoded, or is longer than `maxLineLength`, is rejected as `corrupt`; a file that is missing, cut short or
  * not text fails the stream. Rejects further down the pipe get the file and line that their record came from.
  *
- * With `time` and `maxDelay` the files are merged by time, so they may cover the same hours.
+ * With `time` and `maxDelay` the files are merged by time, so they may cover the same hours. With `shard` it reads one
+ * part of them, so that several threads or processes can share the work.
  *
  * It keeps one batch of lines for each open file. From a checkpoint it resumes at the next line, unless the file
  * has changed.

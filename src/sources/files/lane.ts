@@ -29,8 +29,16 @@ export class Lane<T, P extends Place> {
     return this.saved;
   }
 
+  /** How many bytes it has to read in all. */
+  get length(): number {
+    const { part, size } = this.listed;
+    return part ? part.end - part.start : size;
+  }
+
   get consumed(): number {
-    return this.finalSize ?? this.file?.consumed ?? 0;
+    const { part } = this.listed;
+    const bytes = this.finalSize ?? this.file?.consumed ?? 0;
+    return part ? Math.max(0, Math.min(bytes, part.end) - part.start) : bytes;
   }
 
   get isEmpty(): boolean {

@@ -1,20 +1,25 @@
 import { withWarn } from '../../engine/warning.js';
-import { LineDecoder } from '../../text/line-decoder.js';
+import { type DecoderState, LineDecoder } from '../../text/line-decoder.js';
 import type { Parser, ParserOutput, ParserState, TextFormat } from '../../text/parser.js';
 import { Batch } from './batch.js';
 import { type Bookmark, goTo, headOf, tailOf } from './bookmark.js';
 import type { FileBytes } from './file-bytes.js';
+import type { LineRange } from './line-range.js';
 import type { OpenFile } from './open-file.js';
 
 /** The bytes in one batch. Its text and records then die young, where collecting them costs least. */
 const BATCH_BYTES = 65_536;
 
-/** One open file, being decoded and parsed. */
+/**
+ * One open file, being decoded and parsed. Given a range, it starts at the top all the same, to learn what a reader of
+ * the whole would. It then skips to the range, and reads beyond it only until the parser has made up its mind.
+ */
 export class TextFile<T, S extends ParserState> implements OpenFile<T, Bookmark<S>>, ParserOutput<T> {
   private batch: Batch<T>;
-  private readonly decoder: LineDecoder;
-  private readonly parser: Parser<S>;
+  private decoder: LineDecoder;
+  private parser: Parser<S>;
   private readonly firstLine: number;
+  private readonly endLine: number;
   private mark: Bookmark<S> | undefined;
   private head: Bookmark['head'] | undefined;
 
@@ -22,13 +27,15 @@ export class TextFile<T, S extends ParserState> implements OpenFile<T, Bookmark<
     readonly bytes: FileBytes,
     private readonly format: TextFormat<T, S>,
     from: Bookmark<S> | undefined,
+    private readonly range: LineRange | undefined,
   ) {
     this.batch = new Batch(bytes.path);
     this.mark = from;
     this.head = from?.offset ? from.head : undefined;
-    this.firstLine = from?.line ?? 1;
+    this.firstLine = from?.line ?? range?.first ?? 1;
+    this.endLine = range?.end ?? Infinity;
     this.parser = format.createParser(this, from?.parser);
-    this.decoder = new LineDecoder(format.settings, (text, block) => this.parse(text, block), from);
+    this.decoder = this.decoderAt(from);
     if (from === undefined) this.leaveMark(new Uint8Array(0));
   }
 
@@ -37,10 +44,11 @@ export class TextFile<T, S extends ParserState> implements OpenFile<T, Bookmark<
     bytes: FileBytes,
     format: TextFormat<T, S>,
     from?: Bookmark<S>,
+    range?: LineRange,
   ): Promise<TextFile<T, S> | undefined> {
     let file: TextFile<T, S> | undefined;
     try {
-      if (from === undefined || (await goTo(bytes, from))) file = new TextFile(bytes, format, from);
+      if (from === undefined || (await goTo(bytes, from))) file = new TextFile(bytes, format, from, range);
       return file;
     } finally {
       if (file === undefined) await bytes.close();
@@ -63,7 +71,16 @@ export class TextFile<T, S extends ParserState> implements OpenFile<T, Bookmark<
     return !this.batch.isEmpty;
   }
 
+  get isCut(): boolean {
+    return this.range !== undefined;
+  }
+
   async read(): Promise<boolean> {
+    const { range, parser } = this;
+    if (range && this.decoder.offset > 0 && !parser.isAtTop) {
+      if (parser.snapshot().line >= range.end) return false;
+      if (parser.held === 0 && this.bytes.offset < range.offset) await this.skipTo(range);
+    }
     if (await this.readLines()) return true;
     this.end();
     return false;
@@ -93,15 +110,25 @@ export class TextFile<T, S extends ParserState> implements OpenFile<T, Bookmark<
   }
 
   value(value: T, line: number): void {
-    if (line < this.firstLine) return;
+    if (line < this.firstLine || line >= this.endLine) return;
     this.batch.values.push(value);
     this.batch.lines.push(line);
   }
 
   reject(reason: 'corrupt' | 'invalid', message: string, value: unknown, line: number, column?: string): void {
-    if (line < this.firstLine) return;
+    if (line < this.firstLine || line >= this.endLine) return;
     const reject = { reason, message, value, file: this.bytes.path, line };
     this.batch.rejects.push(column === undefined ? reject : { ...reject, column });
+  }
+
+  private decoderAt(state: DecoderState | undefined): LineDecoder {
+    return new LineDecoder(this.format.settings, (text, block) => this.parse(text, block), state);
+  }
+
+  private async skipTo({ offset, first }: LineRange): Promise<void> {
+    await this.bytes.slice(offset, offset);
+    this.decoder = this.decoderAt({ offset, encoding: this.decoder.encodingName });
+    this.parser = this.format.createParser(this, { ...this.parser.snapshot(), line: first });
   }
 
   private parse(text: string, block: Uint8Array): void {

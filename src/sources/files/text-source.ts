@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { checkBoolean } from '../../engine/options.js';
+import { checkBoolean, optionError } from '../../engine/options.js';
 import { currentWarn } from '../../engine/warning.js';
 import { defineSource } from '../../runtime/define-source.js';
 import type { SourceOptions } from '../../runtime/source-spec.js';
@@ -10,18 +10,28 @@ import { checkPaths, listFiles, type Paths } from './expand-paths.js';
 import { FileBytes } from './file-bytes.js';
 import { FilesReader } from './files-reader.js';
 import { FollowingReader } from './following-reader.js';
+import { linesIn } from './line-range.js';
 import { mergeTimeOf } from './merge-time.js';
 import type { FileOpener } from './open-file.js';
+import { checkShard, openFiles, type ShardOptions, savedWith } from './shard.js';
 import { TextFile } from './text-file.js';
 
-export interface FromFileOptions<T> extends SourceOptions<T>, TextOptions {
+export interface FromFileOptions<T> extends SourceOptions<T>, TextOptions, ShardOptions {
   /** At the end of the last file, wait for more instead of completing, and go on across rotation and truncation. */
   readonly follow?: boolean;
 }
 
 export function textOpener<T, S extends ParserState>(format: TextFormat<T, S>): FileOpener<T, Bookmark<S>> {
-  return async ({ path, identity }, from, signal) =>
-    TextFile.open(await (identity ? FileBytes.ofFile(path) : FileBytes.ofPipe(path, signal)), format, from);
+  return async (file, from, signal) => {
+    const { path, identity, part } = file;
+    const range = part && (await linesIn(file, part, format.settings.encoding, signal));
+    return TextFile.open(
+      await (identity ? FileBytes.ofFile(path) : FileBytes.ofPipe(path, signal)),
+      format,
+      from,
+      range,
+    );
+  };
 }
 
 /** What the text sources share: all but how lines become records. */
@@ -34,16 +44,19 @@ export function textSource<T, S extends ParserState>(
 ): Observable<T> {
   const list = checkPaths(name, paths);
   const follow = checkBoolean(name, 'follow', options.follow ?? false);
+  const shard = checkShard(name, options);
+  if (follow && shard)
+    throw optionError(name, 'shard', 'left out with follow, as a growing file has no fixed parts', shard);
   return defineSource({
     name,
     options,
-    accepts,
-    settings: format.stateDependsOn,
+    accepts: [...accepts, 'shard'],
+    ...savedWith(shard, format.stateDependsOn),
     async open({ watermarks }) {
       const own = { ...format, warn: currentWarn() };
-      const files = await listFiles(name, list);
       const reading = { name, warn: own.warn, open: textOpener(own), timeOf: mergeTimeOf(options, watermarks) };
-      if (!follow) return new FilesReader(files, reading);
+      if (!follow) return openFiles(name, list, shard, (files) => new FilesReader(files, reading));
+      const files = await listFiles(name, list);
       if (files.at(-1)!.path === list.at(-1)) return FollowingReader.open(files, reading, own);
       throw new Error(`${name}: follow needs the last path to name one file, but ${list.at(-1)} is a folder or a glob`);
     },

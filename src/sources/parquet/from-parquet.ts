@@ -5,13 +5,15 @@ import { defineSource } from '../../runtime/define-source.js';
 import type { SourceOptions } from '../../runtime/source-spec.js';
 import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
 import { CSV_OPTIONS, csvSettings } from '../../text/csv/settings.js';
-import { checkPaths, listFiles, type Paths } from '../files/expand-paths.js';
+import { checkPaths, type Paths } from '../files/expand-paths.js';
 import { mergeTimeOf } from '../files/merge-time.js';
+import type { Reading } from '../files/open-file.js';
+import { checkShard, openFiles, type ShardOptions, savedWith } from '../files/shard.js';
 import type { Selection } from './fields.js';
 import { ParquetReader } from './parquet-reader.js';
-import { ParquetRows } from './parquet-rows.js';
+import { type ParquetPlace, ParquetRows } from './parquet-rows.js';
 
-export interface FromParquetOptions<T> extends SourceOptions<T> {
+export interface FromParquetOptions<T> extends SourceOptions<T>, ShardOptions {
   /** The columns to read. All of them by default. */
   readonly columns?: readonly string[];
   /** The IANA zone of dates, and of timestamps that name none. The default is UTC. */
@@ -45,7 +47,8 @@ function selectionOf(options: AnyFormat): Selection {
  * `fromCsv`, whose formats work here too: then a row that does not fit is rejected, with its number as `line`. A
  * missing column, and a file that is cut short or is not Parquet, are errors that name the file.
  *
- * It keeps one page of each chosen column. Files are found, merged by time and resumed as by `fromFile`.
+ * It keeps one page of each chosen column. Files are found, merged by time and resumed as by `fromFile`. A `shard` has
+ * whole row groups.
  *
  * @example
  * ```ts
@@ -63,25 +66,28 @@ function selectionOf(options: AnyFormat): Selection {
  */
 export function fromParquet<const C extends CsvColumns>(
   paths: Paths,
-  options: CsvFormat<C> & { readonly columns: C } & SourceOptions<CsvRow<C>>,
+  options: CsvFormat<C> & { readonly columns: C } & SourceOptions<CsvRow<C>> & ShardOptions,
 ): Observable<CsvRow<C>>;
 /** Emits the rows of Parquet files with the types that the files give them. `T` is taken on trust. */
 export function fromParquet<T = Record<string, unknown>>(paths: Paths, options?: FromParquetOptions<T>): Observable<T>;
-export function fromParquet<T>(paths: Paths, options: AnyFormat & SourceOptions<T> = {}): Observable<T> {
+export function fromParquet<T>(paths: Paths, options: AnyFormat & SourceOptions<T> & ShardOptions = {}): Observable<T> {
   const list = checkPaths('fromParquet', paths);
   const selection = selectionOf(options);
+  const shard = checkShard('fromParquet', options);
   return defineSource({
     name: 'fromParquet',
     options,
-    accepts: selection.format.columns ? CSV_OPTIONS : ['columns', 'zone'],
-    async open({ watermarks }) {
+    accepts: [...(selection.format.columns ? CSV_OPTIONS : ['columns', 'zone']), 'shard'],
+    ...savedWith(shard),
+    open({ watermarks }) {
       const warn = currentWarn();
-      return new ParquetReader<T>(await listFiles('fromParquet', list), {
+      const reading: Reading<T, ParquetPlace> = {
         name: 'fromParquet',
         warn,
-        open: ({ path }, from) => ParquetRows.open(path, selection, warn, from),
+        open: (file, from) => ParquetRows.open(file, selection, warn, from),
         timeOf: mergeTimeOf(options, watermarks),
-      });
+      };
+      return openFiles('fromParquet', list, shard, (files) => new ParquetReader(files, reading));
     },
   });
 }

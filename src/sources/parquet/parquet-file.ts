@@ -109,6 +109,12 @@ export class ParquetFile {
     return this.ends.at(-1) ?? 0;
   }
 
+  /** The end of a row group, or 0, that is nearest to a share of the rows. */
+  cutNear(share: number): number {
+    const row = share * this.rows;
+    return this.ends.reduce((best, end) => (Math.abs(end - row) < Math.abs(best - row) ? end : best), 0);
+  }
+
   /** The row group that holds `row`, to be read from its start. */
   groupAt(row: number, columns: readonly (SchemaTree | undefined)[]): RowGroup {
     const group = this.ends.findIndex((end) => row < end);

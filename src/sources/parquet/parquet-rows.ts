@@ -2,6 +2,7 @@ import { show } from '../../engine/options.js';
 import { type Warn, withWarn } from '../../engine/warning.js';
 import { Batch } from '../files/batch.js';
 import { tailOf } from '../files/bookmark.js';
+import type { ListedFile } from '../files/expand-paths.js';
 import { FINGERPRINT_BYTES } from '../files/file-bytes.js';
 import type { OpenFile } from '../files/open-file.js';
 import { type Field, fieldsOf, type Selection } from './fields.js';
@@ -39,6 +40,7 @@ export class ParquetRows<T> implements OpenFile<T, ParquetPlace> {
     private readonly warn: Warn,
     private readonly footer: string,
     private readonly firstRow: number,
+    private readonly endRow: number,
   ) {
     this.batch = new Batch(path);
     // Nothing can be missing from a file that has neither rows nor columns.
@@ -48,7 +50,7 @@ export class ParquetRows<T> implements OpenFile<T, ParquetPlace> {
 
   /** Gives undefined if it is not the file that `from` was made in. */
   static async open<T>(
-    path: string,
+    { path, part }: ListedFile,
     selection: Selection,
     warn: Warn,
     from?: ParquetPlace,
@@ -59,7 +61,8 @@ export class ParquetRows<T> implements OpenFile<T, ParquetPlace> {
       const size = file.bytes.byteLength;
       const footer = tailOf(new Uint8Array(await file.bytes.slice(Math.max(0, size - FINGERPRINT_BYTES)))).hash;
       if (from === undefined || (from.size === size && (from.footer ?? footer) === footer)) {
-        rows = new ParquetRows(path, file, selection, warn, footer, (from?.line ?? 1) - 1);
+        const [first, end] = part ? [file.cutNear(part.start / size), file.cutNear(part.end / size)] : [0, file.rows];
+        rows = new ParquetRows(path, file, selection, warn, footer, from ? from.line - 1 : first, end);
       }
       return rows;
     } finally {
@@ -84,7 +87,7 @@ export class ParquetRows<T> implements OpenFile<T, ParquetPlace> {
   }
 
   async read(): Promise<boolean> {
-    if (this.rowsBehind >= this.file.rows) return false;
+    if (this.rowsBehind >= this.endRow) return false;
     if (this.group === undefined || this.row === this.group.end) {
       const columns = this.fields.map(({ column }) => column);
       this.group = this.file.groupAt(this.rowsBehind, columns);

@@ -11,6 +11,8 @@ import { DeadEnds, type Fault, splitRow } from './split-row.js';
 
 const STRAY = 'the line is above the header, and is not read; unless it is a title, set header, delimiter or columns';
 const LIKE_HEADER = "the row has the header's names, so another file may be joined on here";
+const BROKEN_CELL =
+  'has a quoted cell with a line break, and a shard could begin inside such a cell; read the file without shard';
 
 export interface CsvState extends ParserState {
   readonly layout: Layout | null;
@@ -44,6 +46,10 @@ export class CsvParser<T> implements Parser<CsvState> {
 
   get held(): number {
     return this.pending.length;
+  }
+
+  get isAtTop(): boolean {
+    return this.table === undefined;
   }
 
   push(text: string): void {
@@ -109,6 +115,7 @@ export class CsvParser<T> implements Parser<CsvState> {
           start = this.refuseLine({ message }, text, ends, start);
           continue;
         }
+        if (row.lines > 1 && this.output.isCut) throw new FormatError(`line ${this.line} ${BROKEN_CELL}`);
         this.take(reader, row.cells, text, start, row.end);
       }
       this.line += row.lines;
