@@ -16,7 +16,7 @@
  * Every command also takes `--out DIR` and `--help`. The job itself belongs in examples/, free of all this.
  */
 import type { Observable, OperatorFunction } from 'rxjs';
-import type { PipelineOptions } from 'rxjs-event-time';
+import type { PipelineOptions, Reject } from 'rxjs-event-time';
 
 export interface Option {
   /** What help calls its value, such as `N`. Without it the option is a switch. */
@@ -46,6 +46,13 @@ export type Outputs<R> = { readonly [Name in keyof R]: Output<R[Name]> };
 
 export type JobOptions = Pick<PipelineOptions, 'checkpoint'>;
 
+/** How a job tells of what happens outside its pipeline, as in worker threads. */
+export interface Reporter {
+  reject(reject: Reject): void;
+  /** Progress is to show this count, in place of that of the pipeline's own sources. */
+  countRecordsBy(count: () => number): void;
+}
+
 export interface Invocation<Name extends string> {
   /** The arguments that are not options. Relative paths work: the current folder is where the user ran npm. */
   readonly files: readonly string[];
@@ -56,7 +63,7 @@ export interface Invocation<Name extends string> {
   /** The value of an option that has a default, as a whole number of at least `least` (0 unless given). */
   integer(option: Name, least?: number): number;
   /** Runs `build` in a pipeline, with progress, tables, files and a summary of the rejects. */
-  runJob<R>(build: () => Outputs<R>, options?: JobOptions): Promise<void>;
+  runJob<R>(build: (reporter: Reporter) => Outputs<R>, options?: JobOptions): Promise<void>;
 }
 
 /** Writes a sample file, and gives its path. */

@@ -7,11 +7,12 @@ const whole = (value: number): string => Math.round(value).toLocaleString('en-US
 export class Progress {
   private readonly startedAt = performance.now();
   private shown = false;
+  countRecords: (() => number) | undefined;
 
   update({ sources }: PipelineStats, rejected: number): void {
     if (!process.stderr.isTTY) return;
     const seconds = (performance.now() - this.startedAt) / 1000;
-    const read = sources.reduce((sum, source) => sum + source.valuesOut, 0);
+    const read = this.countRecords?.() ?? sources.reduce((sum, source) => sum + source.valuesOut, 0);
     const parts = [`${whole(read)} records in ${whole(seconds)} s`, `${whole(read / seconds)} a second`];
     if (rejected > 0) parts.push(`${whole(rejected)} rejected`);
     const clock = new Date(sources.find((source) => source.holdsClock)?.watermark ?? Number.NaN).toJSON();

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { lastValueFrom, merge, type Observable, tap } from 'rxjs';
 import { pipeline } from 'rxjs-event-time';
 import { toCsv } from 'rxjs-event-time/node';
-import type { JobOptions, Output, Outputs } from './command.js';
+import type { JobOptions, Output, Outputs, Reporter } from './command.js';
 import { Preview } from './preview.js';
 import { Progress } from './progress.js';
 import { RejectLog } from './reject-log.js';
@@ -21,7 +21,7 @@ function isSameFile(a: string, b: string): boolean {
 }
 
 /** Runs a job in a pipeline. Prints its tables and a summary of its rejects, and with `out` writes them all. */
-export async function runJob<R>(build: () => Outputs<R>, settings: Settings): Promise<void> {
+export async function runJob<R>(build: (reporter: Reporter) => Outputs<R>, settings: Settings): Promise<void> {
   const { inputs, out, signal, checkpoint } = settings;
   if (out !== undefined && statSync(out, { throwIfNoEntry: false })?.isFile()) {
     throw new Error(`--out must be a folder, but ${out} is a file`);
@@ -41,6 +41,12 @@ export async function runJob<R>(build: () => Outputs<R>, settings: Settings): Pr
     console.log(text);
   };
   const rejects = new RejectLog(outputPath('rejects.jsonl'));
+  const reporter: Reporter = {
+    reject: (reject) => rejects.add(reject),
+    countRecordsBy(count) {
+      progress.countRecords = count;
+    },
+  };
   const previews: Preview<unknown>[] = [];
   const connect = ([name, output]: [string, Output<unknown>]): Observable<unknown> => {
     const preview = new Preview(output, print);
@@ -53,12 +59,15 @@ export async function runJob<R>(build: () => Outputs<R>, settings: Settings): Pr
 
   if (out !== undefined) mkdirSync(out, { recursive: true });
   try {
-    const job = pipeline(() => merge(...Object.entries(build() as Outputs<Record<string, unknown>>).map(connect)), {
-      onReject: (reject) => rejects.add(reject),
-      onStats: (stats) => progress.update(stats, rejects.count),
-      signal,
-      checkpoint,
-    });
+    const job = pipeline(
+      () => merge(...Object.entries(build(reporter) as Outputs<Record<string, unknown>>).map(connect)),
+      {
+        onReject: reporter.reject,
+        onStats: (stats) => progress.update(stats, rejects.count),
+        signal,
+        checkpoint,
+      },
+    );
     await lastValueFrom(job, { defaultValue: undefined });
     rejects.flush();
   } catch (error) {

@@ -1,10 +1,11 @@
 import { gzipSync } from 'node:zlib';
 import { map, pipe } from 'rxjs';
-import { type DeviceProfile, encodeDeviceProfile, OsType } from 'rxjs-event-time';
+import { type DeviceProfile, encodeDeviceProfile, mergeProfiles, OsType } from 'rxjs-event-time';
 import { toFile, toJsonLines } from 'rxjs-event-time/node';
-import { bidLogJob } from '../../bidlogs.js';
+import { bidLogJob, resultsOf } from '../../bidlogs.js';
 import { sampleBidLogs } from '../../samples/bid-logs.js';
 import { command } from '../command.js';
+import { inWorkers, workersOption } from '../workers.js';
 
 const logCount = (profile: DeviceProfile): number => profile.activity.reduce((sum, app) => sum + app.countToday, 0);
 
@@ -20,14 +21,19 @@ export default command({
   options: {
     threshold: { value: 'N', help: 'an app is popular with more than N devices', default: '5' },
     protobuf: { help: 'write the profiles as lines of Base64 protobuf instead of JSON' },
+    workers: workersOption,
   },
   async run({ files, integer, flag, runJob }) {
     const threshold = integer('threshold');
+    const workers = integer('workers', 1);
     const file = flag('protobuf')
       ? { extension: 'txt', sink: toBase64Lines }
       : { extension: 'jsonl', sink: (path: string) => toJsonLines<DeviceProfile>(path) };
-    await runJob(() => {
-      const { profiles$, popularApps$, exchangeStats$ } = bidLogJob(files, threshold);
+    await runJob((reporter) => {
+      const { profiles$, popularApps$, exchangeStats$ } =
+        workers === 1
+          ? bidLogJob(files, threshold)
+          : resultsOf(inWorkers(workers, reporter, 'profiles', files).pipe(mergeProfiles()), threshold);
       return {
         profiles: {
           title: 'Device profiles, the busiest first',

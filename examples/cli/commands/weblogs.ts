@@ -1,10 +1,19 @@
 import { statSync } from 'node:fs';
-import { count, firstValueFrom, map, type Observable, of, take, toArray } from 'rxjs';
+import { count, firstValueFrom, map, type Observable, of, reduce, take, toArray } from 'rxjs';
 import { parseCsv } from 'rxjs-event-time';
 import { fromFile } from 'rxjs-event-time/node';
 import { sampleAccessLog } from '../../samples/weblogs.js';
-import { bytesByCode, countAll, type Hints, type LogFormat, readWebLogs, timeFilter } from '../../weblogs.js';
+import {
+  bytesByCode,
+  countAll,
+  type Hints,
+  type LogFormat,
+  mergeBytesByCode,
+  readWebLogs,
+  timeFilter,
+} from '../../weblogs.js';
 import { command, UsageError } from '../command.js';
+import { inWorkers, workersOption } from '../workers.js';
 
 const QUESTIONS = ['count-all', 'time-filter', 'avg-bytes-by-code'] as const;
 const FORMATS = ['tsv', 'parquet', 'access'] as const;
@@ -63,8 +72,9 @@ export default command({
     'time-format': { value: 'FORMAT', help: "a luxon format for times, such as 'dd/MM/yyyy HH:mm:ss'" },
     decimal: { value: 'MARK', help: 'the decimal mark, . or ,' },
     encoding: { value: 'NAME', help: 'the encoding, unless it is UTF-8, UTF-16 or Windows-1252' },
+    workers: workersOption,
   },
-  async run({ files: [name, path, ...times], text, runJob }) {
+  async run({ files: [name, path, ...times], text, integer, runJob }) {
     const question = choose('the question', name!, QUESTIONS);
     if (question !== 'time-filter' && times.length > 0) throw new UsageError(`unexpected argument ${times[0]}`);
     if (question === 'time-filter' && times.length < 2) {
@@ -81,18 +91,30 @@ export default command({
     if (hints.logFormat !== undefined && format !== 'access') {
       throw new UsageError(`--log-format is for access logs, but --format is ${format}`);
     }
-    const read = () => readWebLogs(path!, format, hints);
+    const workers = integer('workers', 1);
+    const logs: Parameters<typeof readWebLogs> = [path!, format, hints];
+    const read = () => readWebLogs(...logs);
 
-    if (question === 'count-all') return runJob(() => ({ count: countOf('All requests', countAll(read())) }));
+    if (question === 'count-all') {
+      return runJob((reporter) => {
+        const count$ =
+          workers === 1 ? countAll(read()) : inWorkers(workers, reporter, 'count', logs).pipe(reduce((a, b) => a + b));
+        return { count: countOf('All requests', count$) };
+      });
+    }
     if (question === 'avg-bytes-by-code') {
-      const title = 'Mean bytes by status code';
-      return runJob(() => ({ 'avg-bytes-by-code': { title, rows: bytesByCode(read()), limit: 100 } }));
+      return runJob((reporter) => {
+        const rows =
+          workers === 1 ? bytesByCode(read()) : mergeBytesByCode(inWorkers(workers, reporter, 'means', logs));
+        return { 'avg-bytes-by-code': { title: 'Mean bytes by status code', rows, limit: 100 } };
+      });
     }
     const from = await timeArgument('FROM', times[0]!, hints);
     const to = await timeArgument('TO', times[1]!, hints);
     if (to < from) throw new UsageError(`TO (${times[1]}) is before FROM (${times[0]})`);
-    return runJob(() => {
-      const requests$ = timeFilter(read(), from, to);
+    return runJob((reporter) => {
+      const requests$ =
+        workers === 1 ? timeFilter(read(), from, to) : inWorkers(workers, reporter, 'requests', logs, from, to);
       const range = `from ${new Date(from).toISOString()} to ${new Date(to).toISOString()}`;
       return {
         requests: {

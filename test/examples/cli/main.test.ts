@@ -7,6 +7,8 @@ import { text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { decodeDeviceProfile } from 'rxjs-event-time';
 import { afterAll, describe, expect, it, vi } from 'vitest';
+import { sampleBidLogs } from '../../../examples/samples/bid-logs.js';
+import { sampleAccessLog } from '../../../examples/samples/weblogs.js';
 import { lineOf, logOf, profileOf } from '../../operators/bidlogs/support.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'cli-'));
@@ -103,5 +105,38 @@ describe('npm start', () => {
     expect([stderr.trim(), code]).toEqual(['Stopped before the end of the input.', 130]);
     const count = contentOf('stopped/rejects.jsonl').split('\n').length - 1;
     expect(stdout.trim().split('\n')[0]).toBe(`Rejected records (${count.toLocaleString('en-US')})`);
+  });
+});
+
+describe('--workers', { timeout: 120_000 }, () => {
+  it.each([
+    ['bidlogs', () => [...sampleBidLogs(6000, 2500)].join('\n'), ['bidlogs', 'FILE']],
+    ['count-all', sampleAccessLog, ['weblogs', 'count-all', 'FILE']],
+    ['avg-bytes-by-code', sampleAccessLog, ['weblogs', 'avg-bytes-by-code', 'FILE']],
+    ['time-filter', () => sampleAccessLog().repeat(3), ['weblogs', 'time-filter', 'FILE', '2024-03-04', '2024-03-05']],
+  ])('gives the tables, files and rejects of one reader for %s', async (name, content, args) => {
+    writeFileSync(join(folder, `${name}.log`), content());
+    const run = async (workers) => {
+      const out = `${name}-${workers}`;
+      const own = args.map((arg) => arg.replace('FILE', `${name}.log`));
+      const { stdout, stderr, code } = await start(...own, '--workers', workers, '--out', out);
+      expect({ stderr, code }).toEqual({ stderr: '', code: 0 });
+      const files = readdirSync(join(folder, out)).map((file) => [file, contentOf(`${out}/${file}`)]);
+      return { stdout: stdout.replace(out, ''), files };
+    };
+    const [one, two] = await Promise.all([run('1'), run('2')]);
+    expect(one.stdout).toContain('Rejected records');
+    expect(two).toEqual(one);
+  });
+
+  it('fails with the error of a worker, and shows no result', async () => {
+    const rows = 'h,-,807274014,GET,/,200,1\n'.repeat(9000);
+    const broken = 'h,-,807274014,GET,"/\n",200,1\n';
+    writeFileSync(join(folder, 'broken.csv'), `host,logname,time,method,url,response,bytes\n${rows}${broken}`);
+    expect(await start('weblogs', 'count-all', 'broken.csv', '--workers', '2')).toEqual({
+      stdout: '',
+      stderr: expect.stringMatching(/^Error: fromCsv: cannot read broken\.csv: line 9002 has a quoted cell.*\n$/),
+      code: 1,
+    });
   });
 });
