@@ -48,6 +48,17 @@ describe('flushAtEnd: false', () => {
     expect(lefts(of(1, 2, 22), EMPTY)).toEqual([1]);
   });
 
+  it.each([
+    [true, false],
+    [false, true],
+  ])('refuses the checkpoint of a join with %s when it is %s, since an input may have ended', (was, is) => {
+    let flushAtEnd = was;
+    const harness = createHarness((left$, right$) => left$.pipe(unpaired(right$, { flushAtEnd })));
+    harness.right.complete();
+    flushAtEnd = is;
+    expect(() => harness.crashAndRestore()).toThrow(/flushAtEnd of intervalJoin.* was \w+ and is now/);
+  });
+
   it('does not count an event that was too far in the future', () => {
     const options = { ...counted, size: 10, maxDelay: 5, flushAtEnd, onReject() {} };
     expect(watch(of(1, 4e15).pipe(tumblingWindow(options))).values).toEqual([]);

@@ -79,6 +79,7 @@ export function intervalJoin<L, R, J extends JoinType = 'inner'>(
     inputs,
     // It decides whether events are kept once the other input has ended.
     settings: { between: [lowMs, highMs], type, ...(options.flushAtEnd === false && { flushAtEnd: false }) },
+    optional: ['flushAtEnd'],
     create: (host, snapshot) => new IntervalLogic(rule, host, snapshot),
     fromFormat1: readInterval,
   }) as OperatorFunction<L, Joined<L, R, J>>;

@@ -43,9 +43,7 @@ export interface FixedWindowOptions<T, K extends Key, R, S = unknown> extends Wi
 interface WindowKind<T, K extends Key, R, Snapshot> {
   readonly name: string;
   /** The kind's own options, as checked. */
-  readonly settings: Record<string, number | string>;
-  /** Those of its options that `settings` may lack. */
-  readonly accepts?: readonly string[];
+  readonly settings: Record<string, number | string | undefined>;
   create(
     host: Host<WindowResult<K, R>>,
     rules: WindowRules<T, K, R>,
@@ -57,7 +55,7 @@ interface WindowKind<T, K extends Key, R, Snapshot> {
 /** Checks the options that all windows share, and makes the operator. */
 export function defineWindow<T, K extends Key, R, Snapshot>(
   options: WindowOptions<T, K, R>,
-  { name, settings, accepts = [], create, fromFormat1 }: WindowKind<T, K, R, Snapshot>,
+  { name, settings, create, fromFormat1 }: WindowKind<T, K, R, Snapshot>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const { time, key, aggregate = collect() as AggregateOption<T, R>, allowedLateness = 0, earlyEvery } = options;
   const rules: WindowRules<T, K, R> = {
@@ -69,18 +67,10 @@ export function defineWindow<T, K extends Key, R, Snapshot>(
   return defineOperator({
     name,
     options,
-    accepts: [
-      ...Object.keys(settings),
-      ...accepts,
-      'time',
-      'key',
-      'aggregate',
-      'allowedLateness',
-      'earlyEvery',
-      'flushAtEnd',
-    ],
+    accepts: [...Object.keys(settings), 'time', 'key', 'aggregate', 'allowedLateness', 'earlyEvery', 'flushAtEnd'],
     inputs: [{ time }],
     settings: { ...settings, aggregate: rules.aggregation.description, allowedLateness: rules.latenessMs },
+    optional: ['emitEmptyFor'],
     create: (host, snapshot: Snapshot | undefined) => create(host, rules, snapshot),
     fromFormat1: fromFormat1(rules),
   });
@@ -96,8 +86,7 @@ export function defineFixedWindow<T, K extends Key, R>(
   const emptyMs = durationMs(name, 'emitEmptyFor', options.emitEmptyFor ?? 0, 'limit');
   return defineWindow<T, K, R, FixedWindowsSnapshot>(options, {
     name,
-    settings: emptyMs > 0 ? { ...settings, emitEmptyFor: emptyMs } : settings,
-    accepts: emptyMs > 0 ? [] : ['emitEmptyFor'],
+    settings: { ...settings, emitEmptyFor: emptyMs || undefined },
     create: (host, rules, snapshot) => new FixedWindows(host, grid, rules, snapshot, emptyMs),
     fromFormat1: readFixedWindows,
   });

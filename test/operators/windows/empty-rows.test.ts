@@ -108,15 +108,19 @@ describe('emitEmptyFor', () => {
     expect(counts).toEqual(range(50).map(() => 60));
   });
 
-  it('can be added to a job that has a checkpoint, but not changed', async () => {
+  it.each([
+    [undefined, Infinity],
+    [Infinity, 20],
+    [Infinity, undefined],
+  ])('refuses a checkpoint taken with %s when it is %s, since quiet keys are not known alike', async (was, is) => {
     const store = memoryStore();
     const job = (emitEmptyFor) => startJob(() => tail([1]).pipe(tens({ emitEmptyFor })), store);
-    for (const emitEmptyFor of [undefined, Infinity, Infinity]) {
-      const { stop } = job(emitEmptyFor);
+    for (const _ of ['afresh', 'resumed']) {
+      const { stop } = job(was);
       await sleep(20);
       await stop();
     }
-    await expect(job(20).ended).rejects.toThrow(/emitEmptyFor of .* was Infinity and is now 20/);
+    await expect(job(is).ended).rejects.toThrow(new RegExp(`emitEmptyFor of .* was ${was} and is now ${is}`));
   });
 
   it('is refused when it is no duration, and by sessionWindow', () => {
