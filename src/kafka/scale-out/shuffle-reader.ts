@@ -150,7 +150,9 @@ export class ShuffleReader<T> implements RuntimeReader<T, ShufflePosition> {
   private advance(): Signal {
     const open = this.writers.filter((writer) => !writer.ended);
     const idle = open.length > 0 && open.every((writer) => writer.idle);
-    if (open.length > 0) this.watermark = Math.max(this.watermark, Math.min(...open.map((writer) => writer.watermark)));
+    // Once all have ended it is the highest, so that a step which does not flush learns how far the whole input came.
+    const clocks = this.writers.map(({ watermark, ended }) => ({ watermark, idle: ended }));
+    this.watermark = Math.max(this.watermark, combineWatermarks(clocks));
     return { watermark: this.watermark, idle, held: idle ? this.watermark : Infinity };
   }
 }
