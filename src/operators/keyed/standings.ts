@@ -78,28 +78,24 @@ export class Standings {
     const to = item && (groups.edit(key) ?? groups.add(key, { key, id: arrival, places: [], others: 0 })).value;
     const seat = seats.get(identity);
     const from = seat && groups.edit(seat.value.key)!.value;
-    const slot = seat?.value.slot;
-    const earnsPlace = to && rules.updates && this.earns(to, item);
-    if (slot === IN_PLACES) {
-      const isOwn = (placed: Item): boolean => seats.get(placed.identity) === seat;
-      from!.places.splice(from!.places.findIndex(isOwn), 1);
-    } else if (from) {
-      if (from === to && !earnsPlace) {
-        this.fill(to, slot!, item);
-        return;
-      }
-      this.take(from, slot!);
+    const hadPlace = seat?.value.slot === IN_PLACES;
+    const getsPlace = to && rules.updates && this.earns(to, item);
+
+    if (from && from === to && !hadPlace && !getsPlace) {
+      this.fill(to, seat.value.slot, item);
+      return;
     }
-    if (earnsPlace) this.place(to, item);
+    const isOwn = (placed: Item): boolean => seats.get(placed.identity) === seat;
+    if (hadPlace) from!.places.splice(from!.places.findIndex(isOwn), 1);
+    else if (from) this.take(from, seat.value.slot);
+
+    if (getsPlace) this.place(to, item);
     else if (to) this.seat(to, to.others++, item);
     else if (seat) seats.delete(seat);
-    const report = (group: Group): void => {
-      if (group.places.length + group.others === 0) groups.delete(groups.get(group.key)!);
-      const isChanged = (group === from && slot === IN_PLACES) || (group === to && earnsPlace);
-      if (isChanged && rules.updates) emit(this.settle(group));
-    };
-    if (from) report(from);
-    if (to && to !== from) report(to);
+
+    if (from && from.places.length + from.others === 0) groups.delete(groups.get(from.key)!);
+    if (hadPlace && rules.updates) emit(this.settle(from!));
+    if (getsPlace && !(hadPlace && from === to)) emit(this.settle(to));
   }
 
   drain(visit: (row: Row<Key, unknown[]>) => void): Work {
