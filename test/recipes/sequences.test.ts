@@ -9,7 +9,7 @@ const log = (...lines: string[]) => from(lines.map((line) => line.split(' ')));
 const byUser = { key: ([user]) => user, time: ([, , minute]) => minute * 60_000 };
 const did = (action: string) => ({ where: (line) => line[1] === action });
 
-it('How many visitors viewed, added and bought, in that order and within an hour?', () => {
+it('how many visitors viewed, added and bought, in that order and within an hour?', () => {
   const ann = ['ann buy 30', 'ann view 0', 'ann view 5', 'ann add 10'];
   const funnel$ = log(...ann, 'bob view 1', 'bob view 2', 'bob add 3', 'bob buy 70', 'cy add 4', 'cy view 5').pipe(
     matchPattern({
@@ -30,7 +30,7 @@ it('How many visitors viewed, added and bought, in that order and within an hour
   expect(watch(funnel$).values).toEqual([{ key: 'all', value: { viewed: 3, added: 2, bought: 1 } }]);
 });
 
-it('Who left a paid plan for the basic one?', () => {
+it('who left a paid plan for the basic one?', () => {
   const downgrades$ = log('ann basic 90', 'ann gold 0', 'ann silver 40', 'bob basic 10', 'bob gold 20').pipe(
     matchPattern({
       ...byUser,

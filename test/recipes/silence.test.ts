@@ -7,7 +7,7 @@ import { watch } from '../support/probes.js';
 const MINUTE = 60_000;
 const time = ({ minute }) => minute * MINUTE;
 
-it('Which orders were still unpaid after a quarter of an hour?', () => {
+it('which orders were still unpaid after a quarter of an hour?', () => {
   const orders$ = of({ id: 'paid', minute: 0 }, { id: 'slow', minute: 1 }, { id: 'just placed', minute: 25 });
   const payments$ = of({ id: 'slow', minute: 20 }, { id: 'paid', minute: 15 });
   const side = { time, key: ({ id }) => id };
@@ -18,7 +18,7 @@ it('Which orders were still unpaid after a quarter of an hour?', () => {
   expect(watch(unpaid$).values.map(({ left }) => left.id)).toEqual(['slow']);
 });
 
-it('Which sensor has not reported for five minutes?', () => {
+it('which sensor has not reported for five minutes?', () => {
   const readings$ = of({ id: 'roof', minute: 1 }, { id: 'cellar', minute: 7 }, { id: 'cellar', minute: 3 });
   const silences$ = readings$.pipe(
     sessionWindow({ time, key: ({ id }) => id, gap: '5m', aggregate: agg.count(), flushAtEnd: false }),
@@ -27,7 +27,7 @@ it('Which sensor has not reported for five minutes?', () => {
   expect(watch(silences$).values).toMatchObject([{ key: 'roof', end: 6 * MINUTE }]);
 });
 
-it('How many requests came in each minute, the quiet ones included?', () => {
+it('how many requests came in each minute, the quiet ones included?', () => {
   const counts$ = of({ minute: 0.2 }, { minute: 3.5 }, { minute: 0.9 }).pipe(
     tumblingWindow({ time, size: '1m', aggregate: agg.count(), emitEmptyFor: Infinity }),
     windowRows(),
@@ -35,7 +35,7 @@ it('How many requests came in each minute, the quiet ones included?', () => {
   expect(watch(counts$).values.map(({ value }) => value)).toEqual([2, 0, 0, 1]);
 });
 
-it("What are the day's takings so far, every ten minutes?", () => {
+it("what are the day's takings so far, every ten minutes?", () => {
   const sales$ = of({ minute: 1405, cents: 5 }, { minute: 1425, cents: 7 }, { minute: 1455, cents: 2 });
   const totals$ = pipeline(() =>
     sales$.pipe(

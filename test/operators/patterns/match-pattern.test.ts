@@ -77,6 +77,14 @@ describe('matchPattern', () => {
     ]);
   });
 
+  it('emits a match at once, though a later event of the same time may complete an older attempt', () => {
+    const steps = { start: { where: ([at]) => at < 5 }, finish: { where: ([at]) => at === 5 } };
+    const harness = createHarness(matchPattern({ time: ([at]) => at, key: ([, key]) => key, within: 10, steps }));
+    harness.push([1, 'older'], [2, 'newer']).advanceTo(5);
+    expect(harness.push([5, 'newer']).read()).toMatchObject([{ key: 'newer', end: 5 }]);
+    expect(harness.push([5, 'older']).read()).toMatchObject([{ key: 'older', end: 5 }]);
+  });
+
   it('uses no event in two matches, unless overlap', () => {
     const twice = { a: is('a', { times: 2 }) };
     expect(found('a0 a1 a2 a3', twice)).toEqual(['a0 a1 =1', 'a2 a3 =3']);
