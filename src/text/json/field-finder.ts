@@ -17,12 +17,20 @@ export function isObject(value: unknown): value is Record<string, unknown> {
  */
 export class FieldFinder {
   private readonly paths: string[][][];
-  private readonly simpleKeys = new Map<string, string>();
+  private readonly namesBySimple = new Map<string, string[]>();
+  /** For keys that have been met, the names of which each is a loose spelling. */
+  private readonly namesByKey = new Map<string, string[]>();
+  /** The object that was searched last, and its keys that are loose spellings, since many fields may be missing. */
+  private searched: object | undefined;
+  private looseKeys: string[] = [];
 
   constructor(names: readonly (readonly string[])[]) {
     this.paths = names.map((choices) =>
       choices.flatMap((name) => (name.includes('.') ? [name.split('.'), [name]] : [[name]])),
     );
+    for (const name of this.paths.flat(2)) {
+      this.namesBySimple.set(simplify(name), [name, ...(this.namesBySimple.get(simplify(name)) ?? [])]);
+    }
   }
 
   /** Sets each of `values` to its field's value, or to undefined. */
@@ -38,8 +46,8 @@ export class FieldFinder {
   /** For each field, the parts that may hold it, the best first. */
   inShape(shape: Shape): Shape[][] {
     const step = (parts: Shape[], name: string): Shape[] =>
-      parts.flatMap(({ members }) =>
-        members ? [name, ...this.spellings([...members.keys()], name)].flatMap((key) => members.get(key) ?? []) : [],
+      parts.flatMap(({ members = new Map<string, Shape>() }) =>
+        [name, ...this.spellings(Object.fromEntries(members), name)].flatMap((key) => members.get(key) ?? []),
       );
     return this.paths.map((paths) => paths.flatMap((path) => path.reduce(step, [shape])));
   }
@@ -50,25 +58,33 @@ export class FieldFinder {
     const name = path[depth]!;
     let found = Object.hasOwn(value, name) ? this.valueAt(value[name], path, depth + 1) : undefined;
     if (found !== undefined) return found;
-    for (const key of this.spellings(Object.keys(value), name)) {
+    for (const key of this.spellings(value, name)) {
       found = this.valueAt(value[key], path, depth + 1);
       if (found !== undefined) break;
     }
     return found;
   }
 
-  private spellings(keys: readonly string[], name: string): string[] {
-    const simple = this.simple(name);
-    const others = keys.filter((key) => key !== name && this.simple(key) === simple);
-    return others.length > 1 ? others.sort() : others;
+  /** The keys of an object that are loose spellings of a name. */
+  private spellings(object: object, name: string): string[] {
+    if (object !== this.searched) {
+      this.searched = object;
+      this.looseKeys = Object.keys(object)
+        .filter((key) => this.namesFor(key).length > 0)
+        .sort();
+    }
+    return this.looseKeys.filter((key) => this.namesFor(key).includes(name));
   }
 
-  private simple(key: string): string {
-    let simple = this.simpleKeys.get(key);
-    if (simple !== undefined) return simple;
-    simple = simplify(key);
-    if (this.simpleKeys.size === MOST_KEYS) this.simpleKeys.clear();
-    if (key.length <= LONGEST_KEY) this.simpleKeys.set(key, simple);
-    return simple;
+  private namesFor(key: string): string[] {
+    return this.namesByKey.get(key) ?? this.meet(key);
+  }
+
+  private meet(key: string): string[] {
+    const simple = simplify(key);
+    const names = (this.namesBySimple.get(simple) ?? []).filter((name) => name !== key);
+    if (this.namesByKey.size === MOST_KEYS) this.namesByKey.clear();
+    if (key.length <= LONGEST_KEY) this.namesByKey.set(key, names);
+    return names;
   }
 }
