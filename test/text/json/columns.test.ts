@@ -91,6 +91,7 @@ describe.each(Object.entries(READERS))('%s with columns', (_, read) => {
     ['{"req.ms":2,"Req":{"ms":3},"req":{"MS":4,"ms":1}}', 1],
     ['{"took":3,"latency":2,"req":{}}', 2],
     ['{"req":"text","Took":3}', 3],
+    ['{"req":{"m_s":2,"MS":1}}', 1],
     ['{"req":null}', null],
     ['{"req":[{"ms":1}]}', null],
   ])('finds the best of its names in %s', async (line, took) => {

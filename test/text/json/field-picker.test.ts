@@ -59,6 +59,12 @@ it.each([
   expect(() => picker.pick(`{"a":1,"b":${json}}`)).toThrow(SyntaxError);
 });
 
+it('takes a key as text, whatever is in it', () => {
+  const picker = trained(['a'], JSON.stringify({ 'a":1,"b': 2 }), '{".":2}');
+  expect(picked(picker, '{"a":1,"b":2}').outcome).toEqual({ values: [1] });
+  expect(picked(picker, '{"a":3}').outcome).toEqual({ values: [3] });
+});
+
 it('reads several kinds of line, and fields that come and go, the quick way', () => {
   const kinds = (at: number) => JSON.stringify({ type: at % 7, [`only${at % 7}`]: 'x', at });
   const sparse = (at: number) =>
