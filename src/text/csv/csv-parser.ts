@@ -81,7 +81,7 @@ export class CsvParser<T> implements Parser<CsvState> {
   private tableOf(layout: Layout): Table<T> {
     const reader = new RowReader<T>(layout, this.settings);
     const isFit = layout.width >= layout.least && layout.width <= layout.most;
-    const plain = new PlainRows(layout.delimiter, layout.width, (cells, text, start, end) => {
+    const plain = new PlainRows(layout.width, (cells, text, start, end) => {
       const fault = isFit || extentOf(cells) === 0 ? undefined : reader.checkWidth(cells);
       if (fault === undefined) this.take(reader, cells, text, start, end);
       else this.reject('corrupt', fault, text.slice(start, end));
@@ -94,11 +94,13 @@ export class CsvParser<T> implements Parser<CsvState> {
   private readRows({ layout, reader, plain }: Table<T>, text: string, atEnd: boolean): number {
     const ends = new LineEnds(text);
     const quotes = new Seeker(text, '"');
+    const delimiters = new Seeker(text, layout.delimiter);
     const badLines = new Seeker(text, BAD_LINE_MARK);
     let start = 0;
     while (start < text.length) {
       const isAbove = this.line < layout.firstLine;
-      if (!isAbove) start = plain.read(text, ends, start, Math.min(quotes.from(start), badLines.from(start)));
+      if (!isAbove)
+        start = plain.read(text, ends, delimiters, start, Math.min(quotes.from(start), badLines.from(start)));
       if (start === text.length) break;
 
       const row = splitRow(text, start, layout.delimiter, this.settings.maxLineLength, atEnd, layout.most);
