@@ -10,9 +10,16 @@ export interface InputSettings<I> {
   readonly watermarks: WatermarkSettings;
 }
 
+/** A source's place in the batch that it is handing on. */
+export interface Cursor {
+  /** That of the value now passing, and afterwards of the first that has not been taken. */
+  index: number;
+}
+
 /** What an input reports to. */
 export interface InputOwner<I> {
   onValue(input: Input<I>, value: I): void;
+  onValues(input: Input<I>, values: readonly I[], cursor: Cursor): void;
   onInputEnd(input: Input<I>): void;
   onInputError(error: unknown): void;
   /** Runs `action` once the operator is free, and then brings its watermark up to date. */
@@ -56,6 +63,11 @@ export class Input<I> extends Subscriber<I> implements EventClockOwner {
 
   override next(value: I): void {
     if (!this.isStopped) this.owner.onValue(this, value);
+  }
+
+  /** As `next` for each value from the cursor on, but it may stop anywhere, and leave the rest to `next`. */
+  nextMany(values: readonly I[], cursor: Cursor): void {
+    if (!this.isStopped) this.owner.onValues(this, values, cursor);
   }
 
   /** Brings `watermark` and `idle` up to date. */

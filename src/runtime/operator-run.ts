@@ -10,7 +10,7 @@ import { combineWatermarks } from '../engine/watermark.js';
 import type { MaybeWork, Work } from '../engine/work.js';
 import { invalidTimeMessage } from './event-clock.js';
 import { ambient } from './graph/ambient.js';
-import { Input, type InputOwner, type InputSettings } from './input.js';
+import { type Cursor, Input, type InputOwner, type InputSettings } from './input.js';
 import type { OperatorPlan, RuntimeHost, RuntimeLogic } from './operator-spec.js';
 import type { RejectHandler } from './options.js';
 import { reportFailure, sendReject } from './rejects.js';
@@ -120,6 +120,24 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     const outerWarn = this.enter();
     try {
       this.take(input, value);
+    } catch (error) {
+      this.fail(error);
+    }
+    this.leave(origin, outerWarn);
+  }
+
+  /** One call serves many values, for as long as nothing else has to be seen to. */
+  onValues(input: Input<I>, values: readonly I[], cursor: Cursor): void {
+    if (this.busy) return;
+    const { origin } = ambient;
+    const { backlog } = this;
+    const outerWarn = this.enter();
+    try {
+      while (cursor.index < values.length && backlog.length === 0 && !(this.closed || this.paused || this.frozen)) {
+        if (ambient.origin !== origin) ambient.origin = origin;
+        this.take(input, values[cursor.index]!);
+        cursor.index++;
+      }
     } catch (error) {
       this.fail(error);
     }

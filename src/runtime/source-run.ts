@@ -8,6 +8,7 @@ import { EventClock, type EventClockOwner, invalidTimeMessage } from './event-cl
 import { ambient } from './graph/ambient.js';
 import { NodeRun } from './graph/node.js';
 import type { Frame, SourceFlow } from './graph/types.js';
+import type { Cursor, Input } from './input.js';
 import type { WatermarkSettings } from './options.js';
 import { reportFailure, sendReject } from './rejects.js';
 import type { ClockedBatch, RuntimeReader, SourceSpec } from './source-spec.js';
@@ -31,7 +32,7 @@ const isEmpty = (batch: ClockedBatch<unknown>): boolean => batch.values.length =
  * Reads one source for one subscription: pull a batch, deliver it when allowed, give the event loop a turn, and again.
  * `position` is always that of the last batch delivered, so a checkpoint can be taken while a pull is under way.
  */
-export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventClockOwner, Origin {
+export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventClockOwner, Origin, Cursor {
   readonly flow: SourceFlow = this;
   readonly declaresClock: boolean;
   position: P | undefined = undefined;
@@ -50,7 +51,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventCloc
   private turnIsComing = false;
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
   private batch: ClockedBatch<T> | undefined = undefined;
-  private index = 0;
+  index = 0;
 
   constructor(
     override readonly spec: SourceSpec<T, P>,
@@ -268,7 +269,9 @@ export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventCloc
 
   private emitAll({ values, watermarks }: ClockedBatch<T>): void {
     const events = this.events;
-    for (let index = 0; index < values.length && !this.closed; index++) {
+    this.index = 0;
+    if (events === undefined && watermarks === undefined) this.emitTogether(values);
+    for (let { index } = this; index < values.length && !this.closed; index++) {
       this.index = index;
       if (events !== undefined) this.emitTimed(values[index]!, events);
       else {
@@ -276,6 +279,14 @@ export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventCloc
         if (watermarks !== undefined) this.publish(watermarks[index]!, false, Infinity);
       }
     }
+  }
+
+  /** Where no clock moves between them, a step that is piped straight on takes them in one call. */
+  private emitTogether(values: readonly T[]): void {
+    // Until there has been a value, a new subscriber may still share this run.
+    if (this.links.length !== 1 || this.valuesOut === 0) return;
+    (this.links[0]!.route[0] as Partial<Input<T>>).nextMany?.(values, this);
+    this.valuesOut += this.index;
   }
 
   private emitTimed(value: T, events: EventClock): void {

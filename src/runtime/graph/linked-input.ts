@@ -1,5 +1,5 @@
 import { EventClock } from '../event-clock.js';
-import { Input, type InputOwner } from '../input.js';
+import { type Cursor, Input, type InputOwner } from '../input.js';
 import { ambient, withFrame } from './ambient.js';
 import { registerInlet } from './join.js';
 import { Port } from './port.js';
@@ -55,6 +55,12 @@ export class LinkedInput<I> extends Input<I> {
     if (!this.isDirect && ambient.frame !== this.lastFrame) this.noteFrame(ambient.frame);
     this.heard = true;
     this.owner.onValue(this, value);
+  }
+
+  override nextMany(values: readonly I[], cursor: Cursor): void {
+    if (!this.isDirect) return;
+    this.heard = true;
+    super.nextMany(values, cursor);
   }
 
   offer(watermark: number, idle: boolean, held: number): void {
