@@ -2,6 +2,12 @@ import { rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
 
+const bundles: string[] = [];
+
+function removeBundles(): void {
+  for (const bundle of bundles) rmSync(bundle, { force: true });
+}
+
 /**
  * Bundles a suite with the library, as the package is built: tsx would wrap every function to keep its name, and read
  * every import through a getter. The bundle exports `benchmarks`, and serves the harness when run with `--contender`.
@@ -25,6 +31,6 @@ export async function bundleSuite(name: string, file: string): Promise<string> {
     target: 'node20',
     logLevel: 'silent',
   });
-  process.once('exit', () => rmSync(outfile, { force: true }));
+  if (bundles.push(outfile) === 1) process.once('exit', removeBundles);
   return outfile;
 }
