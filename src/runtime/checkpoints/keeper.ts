@@ -6,7 +6,6 @@ import type { PipelineRun } from '../pipeline/pipeline-run.js';
 import type { OpenStorage } from '../state-store.js';
 import { loadCodec } from './codec.js';
 import { Coordinator } from './coordinator.js';
-import type { Requests } from './requests.js';
 import { type Exclusive, StoreTurn } from './store-turn.js';
 
 /**
@@ -23,7 +22,6 @@ export class Keeper {
   constructor(
     private readonly run: PipelineRun,
     { checkpoint, state }: PipelineOptions,
-    private readonly requests: Requests | undefined,
     fail: (error: unknown) => void,
   ) {
     if (state && checkpoint && !checkpoint.store.pieces) {
@@ -39,7 +37,7 @@ export class Keeper {
     };
     const stores = checkpoint ? [checkpoint.store, storage] : [storage];
     this.turn = new StoreTurn(stores, () => run.closed || run.pause.stopRequested);
-    this.coordinator = checkpoint && new Coordinator(run, checkpoint, requests!, fail);
+    this.coordinator = checkpoint && new Coordinator(run, checkpoint, run.checkpoints!, fail);
     this.started = run.closed ? Promise.resolve(true) : this.start(this.turn.open().then(() => this.storage));
   }
 
@@ -51,7 +49,9 @@ export class Keeper {
   /** Each part is let go even if one before it has failed. */
   async close(onError: (error: unknown) => void): Promise<void> {
     await this.coordinator?.close();
-    await Promise.all([...(this.requests?.participants ?? [])].map(async (other) => other.close?.())).catch(onError);
+    await Promise.all([...(this.run.checkpoints?.participants ?? [])].map(async (other) => other.close?.())).catch(
+      onError,
+    );
     await this.turn.close().catch(onError);
   }
 

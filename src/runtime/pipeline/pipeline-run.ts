@@ -3,7 +3,7 @@ import { toConsole, type Warn, warnings, withWarn } from '../../engine/warning.j
 import { combineWatermarks } from '../../engine/watermark.js';
 import { Pause } from '../checkpoints/pause.js';
 import type { Registry } from '../checkpoints/registry.js';
-import type { Checkpoints } from '../checkpoints/types.js';
+import type { Requests } from '../checkpoints/requests.js';
 import { ambient, withFrame } from '../graph/ambient.js';
 import { registerInlet } from '../graph/join.js';
 import { joinPipeline } from '../graph/operator-node.js';
@@ -26,7 +26,7 @@ export class PipelineRun implements Context {
   closed = false;
   tearingDown = false;
   stopping = false;
-  checkpoints: Checkpoints | undefined = undefined;
+  checkpoints: Requests | undefined = undefined;
   /** Until then no node is started. */
   started: boolean;
   /** The nodes that came before that, and have not been started since. */

@@ -14,7 +14,6 @@ const STATS_EVERY_MS = 1000;
 /** Sees one run from its start to its end: the checkpoint to load, statistics, a stop, and cleaning up. */
 export class Supervisor<T> {
   private readonly run: PipelineRun;
-  private readonly requests: Requests | undefined;
   private loading: Promise<Keeper> | undefined = undefined;
   private keeper: Keeper | undefined = undefined;
   private cancelStats: (() => void) | undefined = undefined;
@@ -28,7 +27,7 @@ export class Supervisor<T> {
     const { onReject, checkpoint, state } = options;
     const paces = checkpoint !== undefined || state !== undefined;
     this.run = new PipelineRun(onReject, paces, warnTo(options.onWarning, this.fail));
-    this.requests = this.run.checkpoints = checkpoint && new Requests(everyMs, () => this.take('running'));
+    this.run.checkpoints = checkpoint && new Requests(everyMs, () => this.take('running'));
   }
 
   start(build: () => ObservableInput<T>): void {
@@ -47,7 +46,7 @@ export class Supervisor<T> {
   /** Opens the stores, and then starts the nodes. By then the pipe has been subscribed. */
   private load(): Promise<Keeper> {
     this.loading ??= loadKeeper().then((Keeper) => {
-      this.keeper = new Keeper(this.run, this.options, this.requests, this.fail);
+      this.keeper = new Keeper(this.run, this.options, this.fail);
       this.keeper.started.then((runs) => runs || this.complete(), this.fail);
       return this.keeper;
     });

@@ -6,7 +6,7 @@
  *   that overlap in time and saw other sizes, one fails.
  */
 import { createHash } from 'node:crypto';
-import { checkInteger, checkKnown, checkObject, optionError } from '../../engine/options.js';
+import { checkInteger, checkKnown, optionError } from '../../engine/options.js';
 import type { SaveSpec } from '../../runtime/checkpoints/types.js';
 import type { SourceReader } from '../../runtime/source-spec.js';
 import { fileError, type ListedFile, listFiles } from './expand-paths.js';
@@ -30,7 +30,7 @@ type ShardPosition<P extends Place> = FilesPosition<P> & { readonly listing: str
 
 export function checkShard(name: string, { shard }: ShardOptions): Shard | undefined {
   if (shard === undefined) return undefined;
-  checkKnown(name, checkObject(name, 'shard', shard), ['index', 'count'], 'shard.');
+  checkKnown(name, shard, ['index', 'count'], 'shard.');
   const count = checkInteger(name, 'shard.count', shard.count, 1);
   const index = checkInteger(name, 'shard.index', shard.index, 0);
   if (index >= count) throw optionError(name, 'shard.index', `from 0 to ${count - 1}, as there are ${count}`, index);
