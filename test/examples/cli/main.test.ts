@@ -1,8 +1,17 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { decodeDeviceProfile } from 'rxjs-event-time';
@@ -10,15 +19,25 @@ import { afterAll, describe, expect, it, vi } from 'vitest';
 import { sampleBidLogs } from '../../../examples/samples/bid-logs.js';
 import { sampleAccessLog } from '../../../examples/samples/weblogs.js';
 import { lineOf, logOf, profileOf } from '../../operators/bidlogs/support.js';
+import { bundleProgram } from '../../support/bundle.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'cli-'));
 const contentOf = (path) => readFileSync(join(folder, path), 'utf8');
 afterAll(() => rmSync(folder, { recursive: true }));
 
+// Loading the sources takes longer than most jobs here, so all tests but one run bundles, laid out as the sources are.
+const cli = join(folder, 'examples/cli');
+const bundled = [bundleProgram('examples/cli/main.ts', join(cli, 'main.mjs'))];
+bundleProgram('examples/cli/worker.ts', join(cli, 'worker-start.mjs'));
+symlinkSync(resolve('examples/cli/commands'), join(cli, 'commands'), 'junction');
+const sources = ['--import', 'tsx', 'examples/cli/main.ts'];
+
+const start = (...args) => startFrom(bundled, ...args);
+
 /** Runs the command line as `npm start` does for a user who is in `folder`. */
-function start(...args) {
+function startFrom(program, ...args) {
   const env = { ...process.env, INIT_CWD: folder, npm_lifecycle_event: 'start', DEBUG: '' };
-  const child = spawn(process.execPath, ['--import', 'tsx', 'examples/cli/main.ts', ...args], { env });
+  const child = spawn(process.execPath, [...program, ...args], { env });
   const outcome = Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
   return Object.assign(
     outcome.then(([stdout, stderr, [code]]) => ({ stdout, stderr, code })),
@@ -133,7 +152,7 @@ describe('--workers', { timeout: 120_000 }, () => {
     const rows = 'h,-,807274014,GET,/,200,1\n'.repeat(9000);
     const broken = 'h,-,807274014,GET,"/\n",200,1\n';
     writeFileSync(join(folder, 'broken.csv'), `host,logname,time,method,url,response,bytes\n${rows}${broken}`);
-    expect(await start('weblogs', 'count-all', 'broken.csv', '--workers', '2')).toEqual({
+    expect(await startFrom(sources, 'weblogs', 'count-all', 'broken.csv', '--workers', '2')).toEqual({
       stdout: '',
       stderr: expect.stringMatching(/^Error: fromCsv: cannot read broken\.csv: line 9002 has a quoted cell.*\n$/),
       code: 1,
