@@ -5,6 +5,13 @@ import type { Shape } from './shape.js';
 const MOST_KEYS = 4096;
 const LONGEST_KEY = 100;
 
+/** One name of a path. */
+interface Step {
+  readonly name: string;
+  /** All the names that are asked for in the same object. */
+  readonly asked: ReadonlySet<string>;
+}
+
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
@@ -13,10 +20,11 @@ export function isObject(value: unknown): value is Record<string, unknown> {
  * Finds fields by their names, in a parsed value and in a shape, with the same order of preference in both.
  *
  * The first name that is there wins. One with dots is first a path, and then a key as it stands. At each step the exact
- * key comes first, and then, in sorted order, those that differ only in letter case, spaces and punctuation.
+ * key comes first, and then, in sorted order, those that differ only in letter case, spaces and punctuation, unless they
+ * are asked for themselves.
  */
 export class FieldFinder {
-  private readonly paths: string[][][];
+  private readonly paths: Step[][][];
   private readonly namesBySimple = new Map<string, string[]>();
   /** For keys that have been met, the names of which each is a loose spelling. */
   private readonly namesByKey = new Map<string, string[]>();
@@ -25,10 +33,16 @@ export class FieldFinder {
   private looseKeys: string[] = [];
 
   constructor(names: readonly (readonly string[])[]) {
-    this.paths = names.map((choices) =>
-      choices.flatMap((name) => (name.includes('.') ? [name.split('.'), [name]] : [[name]])),
-    );
-    for (const name of this.paths.flat(2)) {
+    const askedIn = new Map<string, Set<string>>();
+    const stepOf = (name: string, depth: number, path: string[]): Step => {
+      const object = JSON.stringify(path.slice(0, depth));
+      const asked = (askedIn.get(object) ?? new Set()).add(name);
+      askedIn.set(object, asked);
+      return { name, asked };
+    };
+    const pathsOf = (name: string): string[][] => (name.includes('.') ? [name.split('.'), [name]] : [[name]]);
+    this.paths = names.map((choices) => choices.flatMap(pathsOf).map((path) => path.map(stepOf)));
+    for (const { name } of this.paths.flat(2)) {
       this.namesBySimple.set(simplify(name), [name, ...(this.namesBySimple.get(simplify(name)) ?? [])]);
     }
   }
@@ -45,20 +59,20 @@ export class FieldFinder {
 
   /** For each field, the parts that may hold it, the best first. */
   inShape(shape: Shape): Shape[][] {
-    const step = (parts: Shape[], name: string): Shape[] =>
+    const follow = (parts: Shape[], step: Step): Shape[] =>
       parts.flatMap(({ members = new Map<string, Shape>() }) =>
-        [name, ...this.spellings(Object.fromEntries(members), name)].flatMap((key) => members.get(key) ?? []),
+        [step.name, ...this.spellings(Object.fromEntries(members), step)].flatMap((key) => members.get(key) ?? []),
       );
-    return this.paths.map((paths) => paths.flatMap((path) => path.reduce(step, [shape])));
+    return this.paths.map((paths) => paths.flatMap((path) => path.reduce(follow, [shape])));
   }
 
-  private valueAt(value: unknown, path: readonly string[], depth: number): unknown {
+  private valueAt(value: unknown, path: readonly Step[], depth: number): unknown {
     if (depth === path.length) return value;
     if (!isObject(value)) return undefined;
-    const name = path[depth]!;
+    const { name } = path[depth]!;
     let found = Object.hasOwn(value, name) ? this.valueAt(value[name], path, depth + 1) : undefined;
     if (found !== undefined) return found;
-    for (const key of this.spellings(value, name)) {
+    for (const key of this.spellings(value, path[depth]!)) {
       found = this.valueAt(value[key], path, depth + 1);
       if (found !== undefined) break;
     }
@@ -66,14 +80,14 @@ export class FieldFinder {
   }
 
   /** The keys of an object that are loose spellings of a name. */
-  private spellings(object: object, name: string): string[] {
+  private spellings(object: object, { name, asked }: Step): string[] {
     if (object !== this.searched) {
       this.searched = object;
       this.looseKeys = Object.keys(object)
         .filter((key) => this.namesFor(key).length > 0)
         .sort();
     }
-    return this.looseKeys.filter((key) => this.namesFor(key).includes(name));
+    return this.looseKeys.filter((key) => this.namesFor(key).includes(name) && !asked.has(key));
   }
 
   private namesFor(key: string): string[] {
@@ -81,8 +95,7 @@ export class FieldFinder {
   }
 
   private meet(key: string): string[] {
-    const simple = simplify(key);
-    const names = (this.namesBySimple.get(simple) ?? []).filter((name) => name !== key);
+    const names = (this.namesBySimple.get(simplify(key)) ?? []).filter((name) => name !== key);
     if (this.namesByKey.size === MOST_KEYS) this.namesByKey.clear();
     if (key.length <= LONGEST_KEY) this.namesByKey.set(key, names);
     return names;

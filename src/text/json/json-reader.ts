@@ -32,7 +32,8 @@ export function jsonReaders(operator: string, format: Partial<JsonFormat>): () =
 }
 
 function recordReader(columns: readonly Column[], settings: CsvSettings): JsonReader {
-  const picker = new FieldPicker(columns.map(({ names }) => names));
+  // A column's own name comes last. After a header it is dropped, or a line without `user.id` would give its own `id`.
+  const picker = new FieldPicker(columns.map(({ names }) => (names.length > 1 ? names.slice(0, -1) : names)));
   const { values } = picker;
   const fields = columns.map(({ field }) => field);
   const blank = blankRecord(fields);

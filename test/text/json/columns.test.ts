@@ -65,7 +65,7 @@ describe.each(Object.entries(READERS))('%s with columns', (_, read) => {
     ['bigint', '1.2345678901234567891e19', 'is not a whole number with all its digits'],
     ['time', '20240304', 'set timeFormat or timeUnit'],
     ['string', '{"b":1}', 'is not a single value'],
-    [{ type: 'number', header: 'req.ms' }, '"x"', 'req.ms: '],
+    [{ type: 'number', header: 'a.ms' }, '{"ms":"x"}', 'a.ms: '],
     [{ parse: (text) => JSON.parse(text) }, '"x"', 'a: Unexpected token'],
   ])('rejects as %j the value %s', async (a, json, message) => {
     expect(await readOne(`{"a":${json}}`, { columns: { a } })).toContain(message);
@@ -90,13 +90,24 @@ describe.each(Object.entries(READERS))('%s with columns', (_, read) => {
     ['{"Req":{"MS":1}}', 1],
     ['{"req.ms":2,"Req":{"ms":3},"req":{"MS":4,"ms":1}}', 1],
     ['{"took":3,"latency":2,"req":{}}', 2],
-    ['{"req":"text","Took":3}', 3],
+    ['{"req":"text","Latency":3}', 3],
     ['{"req":{"m_s":2,"MS":1}}', 1],
     ['{"req":null}', null],
     ['{"req":[{"ms":1}]}', null],
   ])('finds the best of its names in %s', async (line, took) => {
     const columns = { took: { type: 'number', header: ['req.ms', 'latency'], default: null } } as const;
     expect(await readOne(line, { columns })).toEqual({ took });
+  });
+
+  it('does not fill a column that has a header from a field of its own name', async () => {
+    const columns = { id: { type: 'integer', header: 'user.id', default: null } } as const;
+    expect(await readOne('{"id":7,"user":null}', { columns })).toEqual({ id: null });
+  });
+
+  it("does not fill a column from another column's key, however alike they are spelt", async () => {
+    const count = (header: string) => ({ type: 'integer', header, default: 0 }) as const;
+    const columns = { up: count('votes.+1'), down: count('votes.-1'), id: count('id'), inner: count('votes.ID') };
+    expect(await readOne('{"ID":7,"votes":{"-1":3}}', { columns })).toEqual({ up: 0, down: 3, id: 7, inner: 0 });
   });
 
   it('treats __proto__ and the names that every object inherits like any other', async () => {
