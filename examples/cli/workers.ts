@@ -34,8 +34,8 @@ export interface Parcel<T = unknown> {
 export const workersOption: Option = { value: 'N', help: 'read the files in N threads', default: '1' };
 
 /**
- * The values of a job's shards, one shard after another, which is the order of the files. So are the rejects, and the
- * first failure in that order fails the whole.
+ * The values of a job's shards, one shard after another, which is the order of the files. The rejects come shard by
+ * shard too, and the first failure in that order fails the whole.
  */
 export function inWorkers<Name extends keyof Jobs>(
   count: number,
