@@ -6,7 +6,7 @@ import { SLICE } from '../../src/engine/work.js';
 import { defineOperator } from '../../src/runtime/define-operator.js';
 import { OperatorRun } from '../../src/runtime/operator-run.js';
 import { memoryStore } from '../support/memory-store.js';
-import { countWindows, range } from '../support/probes.js';
+import { countWindows, heardWarnings, range } from '../support/probes.js';
 
 type Log = (...entry: unknown[]) => void;
 type Job = (source: Observable<number>, log: Log, abort: AbortController) => Observable<unknown>;
@@ -88,6 +88,7 @@ const PLACES = ['outside a pipeline', 'in a pipeline', 'with checkpoints'];
 describe.each(PLACES)('%s, handing a batch over in one call does not show in', (where) => {
   async function traceOf(job: Job) {
     const trace: unknown[] = [];
+    const warnings = heardWarnings().lines;
     const log: Log = (...entry) => void trace.push(entry);
     const abort = new AbortController();
     const build = () => job(batches(log), log, abort);
@@ -95,7 +96,7 @@ describe.each(PLACES)('%s, handing a batch over in one call does not show in', (
     const options = { signal: abort.signal, onReject: log, checkpoint };
     const run = where === 'outside a pipeline' ? build() : pipeline(build, options);
     await lastValueFrom(run.pipe(map((value) => log('out', value))), { defaultValue: undefined }).catch(log);
-    return trace;
+    return [...trace, ...warnings];
   }
 
   it.each(Object.entries(JOBS))('%s', async (_, job) => {
