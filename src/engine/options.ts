@@ -1,3 +1,4 @@
+import { meantBy } from './option-names.js';
 import { isDate } from './time.js';
 
 /** A short, safe rendering of any value for a message. */
@@ -30,9 +31,10 @@ export function checkObject<T>(operator: string, option: string, value: T): T {
 /** Refuses a misspelt option, which would otherwise be ignored without a word. */
 export function checkKnown(operator: string, options: object, known: readonly string[], prefix = ''): void {
   for (const [name, value] of Object.entries(checkObject(operator, prefix.slice(0, -1) || 'options', options))) {
-    if (value !== undefined && !known.includes(name)) {
-      throw new TypeError(`${operator}: ${prefix}${name} is not an option; the options are ${known.join(', ')}`);
-    }
+    if (value === undefined || known.includes(name)) continue;
+    const meant = meantBy(name, known);
+    const help = meant ? `did you mean ${prefix}${meant}?` : `the options are ${known.join(', ')}`;
+    throw new TypeError(`${operator}: ${prefix}${name} is not an option; ${help}`);
   }
 }
 

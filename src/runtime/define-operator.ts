@@ -5,7 +5,7 @@ import type { MaybeWork } from '../engine/work.js';
 import { ambient } from './graph/ambient.js';
 import { OperatorRun } from './operator-run.js';
 import type { InputSpec, OperatorPlan, OperatorSpec, RuntimeHost } from './operator-spec.js';
-import { checkOptions, type OperatorOptions, WATERMARK_OPTIONS, watermarkSettings } from './options.js';
+import { type OperatorOptions, watermarkSettings } from './options.js';
 import { partIn } from './part-mark.js';
 import { RejectWarnings } from './rejects.js';
 
@@ -29,13 +29,11 @@ function runAlone<I, O, S>(plan: OperatorPlan<I, O, S>, subscriber: Subscriber<O
 }
 
 /**
- * Turns a piece of logic into an operator. Checks the options that all operators share, at once.
+ * Turns a piece of logic into an operator. Its caller has checked the names of the options, by `checkOptions`.
  * `T` is what is piped in, and `I` what the logic takes from any of its inputs.
  */
 export function defineOperator<T, O, S = unknown, I = T>(spec: OperatorSpec<I, O, S>): OperatorFunction<T, O> {
-  const { options, accepts, inputs = [{}] } = spec;
-  const timed = inputs.some((input) => 'time' in input);
-  checkOptions(spec.name, options, timed ? [...accepts, ...WATERMARK_OPTIONS] : accepts);
+  const { options, inputs = [{}] } = spec;
   const part = partIn(options);
   const name = part?.job ?? spec.name;
   checkBoolean(name, 'flushAtEnd', options.flushAtEnd ?? true);
@@ -69,21 +67,14 @@ export function defineOperator<T, O, S = unknown, I = T>(spec: OperatorSpec<I, O
 export interface TransformSpec<T, O> {
   readonly name: string;
   readonly options: OperatorOptions;
-  readonly accepts?: readonly string[];
   /** Builds the function that takes each value of one run. It may emit, reject, or throw a `RecordError`. */
   create(host: RuntimeHost<O>): (value: T) => MaybeWork;
 }
 
-export function defineTransform<T, O>({
-  name,
-  options,
-  accepts = [],
-  create,
-}: TransformSpec<T, O>): OperatorFunction<T, O> {
+export function defineTransform<T, O>({ name, options, create }: TransformSpec<T, O>): OperatorFunction<T, O> {
   return defineOperator<T, O, undefined>({
     name,
     options,
-    accepts,
     stateless: true,
     create: (host) => ({ onValue: create(host), size: () => 0 }),
   });

@@ -56,8 +56,6 @@ export interface SinkRun<T, S> {
 
 export interface SinkSpec<T, E, S> extends NodeSpec {
   readonly options: SinkOptions;
-  /** Its options, besides those of `SinkOptions`. */
-  readonly accepts: readonly string[];
   create(run: SinkRun<T, S>): SinkWriter<T, E, S>;
 }
 
@@ -185,16 +183,18 @@ class SinkLogic<T, E, S> implements RuntimeLogic<T, SavedSink<S>> {
   }
 }
 
+/** As `checkOptions`, with the options that all sinks take. */
+export function checkSinkOptions(name: string, options: OperatorOptions, accepts: readonly string[]): void {
+  checkOptions(name, options, [...accepts, 'maxQueue']);
+}
+
 /** Turns a writer into an operator that emits one `{ count }` when all is written. Library sources wait for it. */
 export function defineSink<T, E, S = undefined>(spec: SinkSpec<T, E, S>): OperatorFunction<T, SinkResult> {
   const { name, options, settings, adapts, commits, onJoin } = spec;
-  const accepts = [...spec.accepts, 'maxQueue'];
-  checkOptions(name, options, accepts);
   const maxQueue = checkInteger(name, 'maxQueue', options.maxQueue ?? DEFAULT_MAX_QUEUE, 1);
   return defineOperator<T, SinkResult, SavedSink<S>>({
     name,
     options,
-    accepts,
     settings,
     adapts,
     commits,

@@ -2,14 +2,13 @@ import type { Observable } from 'rxjs';
 import { checkFunction, optionError } from '../engine/options.js';
 import { ambient } from './graph/ambient.js';
 import { isBuild, sourceObservable } from './graph/join.js';
-import { checkOptions, WATERMARK_OPTIONS, watermarkSettings } from './options.js';
+import { checkTimedOptions, type OperatorOptions, watermarkSettings } from './options.js';
 import { SourceRun } from './source-run.js';
 import type { SourceSpec } from './source-spec.js';
 
 /** Turns a reader of batches into a cold Observable. Checks the options that all sources share, at once. */
 export function defineSource<T, P = unknown>(spec: SourceSpec<T, P>): Observable<T> {
   const { name, options } = spec;
-  checkOptions(name, options, [...spec.accepts, 'time', ...WATERMARK_OPTIONS]);
   const watermarks = watermarkSettings(name, options);
   if (options.time !== undefined) checkFunction(name, 'time', options.time);
   else if (watermarks.maxDelayMs !== undefined && !spec.ownClock) {
@@ -17,4 +16,9 @@ export function defineSource<T, P = unknown>(spec: SourceSpec<T, P>): Observable
   }
   if (isBuild(ambient.frame)) ambient.frame!.context!.checkpoints?.expect(name, options.id);
   return sourceObservable<T>((frame) => new SourceRun(spec, watermarks, frame));
+}
+
+/** As `checkOptions`, with the options that all sources take. */
+export function checkSourceOptions(name: string, options: OperatorOptions, accepts: readonly string[]): void {
+  checkTimedOptions(name, options, [...accepts, 'time']);
 }

@@ -18,8 +18,6 @@ export interface InputSpec {
 /** The description of an operator, apart from the state of any run. */
 export interface OperatorSpec<I, O, S> extends NodeSpec {
   readonly options: OperatorOptions & WatermarkOptions & EndOptions;
-  /** Its options, besides `onReject`, `id` and, where an input has `time`, the watermark options. */
-  readonly accepts: readonly string[];
   /** By default, one input without event time. */
   readonly inputs?: readonly InputSpec[];
   /** It passes on the clock of its input and holds nothing, as a source does. */

@@ -57,13 +57,21 @@ export function checkRejectHandler(name: string, handler: RejectHandler | undefi
   }
 }
 
-/** Checks `onReject` and `id`, and that there is no other option than those in `accepts`. */
+/**
+ * Checks `onReject` and `id`, and that there is no other option than those in `accepts`. Each step begins with this, so
+ * that a misspelt option is reported as such, and not as the one that is missing.
+ */
 export function checkOptions(name: string, options: OperatorOptions, accepts: readonly string[]): void {
   checkKnown(name, options, [...accepts, 'onReject', 'id']);
   checkRejectHandler(name, options.onReject);
   if (options.id !== undefined && (typeof options.id !== 'string' || options.id === '')) {
     throw optionError(name, 'id', 'text that is not empty', options.id);
   }
+}
+
+/** As `checkOptions`, for a step that also takes `WatermarkOptions`. */
+export function checkTimedOptions(name: string, options: OperatorOptions, accepts: readonly string[]): void {
+  checkOptions(name, options, [...accepts, ...WATERMARK_OPTIONS]);
 }
 
 /** Checks the watermark options. Those of `side`, a join's `left` or `right`, come before the operator's. */

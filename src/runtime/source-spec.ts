@@ -70,8 +70,6 @@ export interface OpenContext<P> {
 /** The description of a source, apart from the state of any run. */
 export interface SourceSpec<T, P> extends NodeSpec {
   readonly options: SourceOptions<T>;
-  /** Its options, besides those of `SourceOptions`. */
-  readonly accepts: readonly string[];
   /** Its batches carry their own watermarks, and the runtime neither reads nor checks the times of its values. */
   readonly ownClock?: boolean;
   open(context: OpenContext<P>): RuntimeReader<T, P> | PromiseLike<RuntimeReader<T, P>>;

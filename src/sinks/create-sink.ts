@@ -1,6 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkFunction, checkObject, optionError } from '../engine/options.js';
 import {
+  checkSinkOptions,
   defineSink,
   type SinkOptions,
   type SinkResult,
@@ -124,12 +125,12 @@ export class TargetWriter<T, E, P> implements SinkWriter<T, E, Prepared<P>> {
 export function createSink<T, P = unknown>(definition: SinkDefinition<T, P>): OperatorFunction<T, SinkResult> {
   const { name = 'createSink', open } = checkObject('createSink', 'definition', definition);
   if (typeof name !== 'string' || name === '') throw optionError('createSink', 'name', 'text that is not empty', name);
+  checkSinkOptions(name, definition, ['name', 'open']);
   checkFunction(name, 'open', open);
   let commits = false;
   return defineSink<T, T, Prepared<P>>({
     name,
     options: definition,
-    accepts: ['name', 'open'],
     commits: () => commits,
     create(run) {
       const openTarget = async (): Promise<SinkTarget<T, P>> => {

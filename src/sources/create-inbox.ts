@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
-import { checkInteger, checkKnown, checkObject, optionError } from '../engine/options.js';
+import { checkInteger, checkKnown, optionError } from '../engine/options.js';
 import type { Checkpoints } from '../runtime/checkpoints/types.js';
-import { defineSource } from '../runtime/define-source.js';
+import { checkSourceOptions, defineSource } from '../runtime/define-source.js';
 import type { RuntimeReader, SourceBatch, SourceOptions } from '../runtime/source-spec.js';
 import { nextTurn } from '../runtime/timers.js';
 
@@ -208,13 +208,13 @@ class InboxReader<T> implements RuntimeReader<T, number> {
  * @see {@link createView}, {@link dedupWithin}
  */
 export function createInbox<T>(options: InboxOptions<T> = {}): Inbox<T> {
-  const { maxQueue = 10_000 } = checkObject(NAME, 'options', options);
+  checkSourceOptions(NAME, options, ['maxQueue']);
+  const { maxQueue = 10_000 } = options;
   const pushes = new Pushes<T>(checkInteger(NAME, 'maxQueue', maxQueue, 1));
   return {
     events: defineSource<T, number>({
       name: NAME,
       options,
-      accepts: ['maxQueue'],
       commits: () => true,
       open: ({ context }) => new InboxReader(pushes, context?.checkpoints),
       // A run may fail before it has opened its sources.

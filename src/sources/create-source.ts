@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { checkFunction, checkObject, optionError } from '../engine/options.js';
-import { defineSource } from '../runtime/define-source.js';
+import { checkSourceOptions, defineSource } from '../runtime/define-source.js';
 import type { SourceOptions, SourceReader } from '../runtime/source-spec.js';
 
 export interface SourceDefinition<T, P = unknown> extends SourceOptions<T> {
@@ -43,11 +43,11 @@ export function createSource<T, P = unknown>(definition: SourceDefinition<T, P>)
   const { name = 'createSource', open } = checkObject('createSource', 'definition', definition);
   if (typeof name !== 'string' || name === '')
     throw optionError('createSource', 'name', 'text that is not empty', name);
+  checkSourceOptions(name, definition, ['name', 'open']);
   checkFunction(name, 'open', open);
   return defineSource<T, P>({
     name,
     options: definition,
-    accepts: ['name', 'open'],
     open: ({ signal }) => definition.open({ signal }),
   });
 }

@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { optionError } from '../engine/options.js';
-import { defineSource } from '../runtime/define-source.js';
+import { checkSourceOptions, defineSource } from '../runtime/define-source.js';
 import type { SourceBatch, SourceOptions, SourceReader } from '../runtime/source-spec.js';
 
 const BATCH_SIZE = 1024;
@@ -81,13 +81,13 @@ function readIterable<T>(iterable: Iterable<T>): SourceReader<T, number> {
  * @see {@link createSource}
  */
 export function fromArray<T>(values: Iterable<T>, options: SourceOptions<NoInfer<T>> = {}): Observable<T> {
+  checkSourceOptions('fromArray', options, []);
   if (typeof values?.[Symbol.iterator] !== 'function') {
     throw optionError('fromArray', 'values', 'an array or another iterable', values);
   }
   return defineSource<T, number>({
     name: 'fromArray',
     options,
-    accepts: [],
     open: () => (Array.isArray(values) ? readArray(values) : readIterable(values)),
   });
 }

@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { optionError } from '../engine/options.js';
-import { defineSource } from '../runtime/define-source.js';
+import { checkSourceOptions, defineSource } from '../runtime/define-source.js';
 import type { SourceBatch, SourceOptions, SourceReader } from '../runtime/source-spec.js';
 import { nextTurn } from '../runtime/timers.js';
 
@@ -157,6 +157,7 @@ export function fromAsyncIterable<T>(
   values: AsyncIterable<T> | ((signal: AbortSignal) => AsyncIterable<T> | PromiseLike<AsyncIterable<T>>),
   options: SourceOptions<NoInfer<T>> = {},
 ): Observable<T> {
+  checkSourceOptions(NAME, options, []);
   if (typeof values !== 'function') {
     if (!isIterable(values))
       throw optionError(NAME, 'values', 'an async iterable, or a function that gives one', values);
@@ -165,7 +166,6 @@ export function fromAsyncIterable<T>(
   return defineSource<T>({
     name: NAME,
     options,
-    accepts: [],
     async open({ signal }) {
       if (typeof values !== 'function') return readOnce(values);
       const made = await values(signal);

@@ -11,7 +11,6 @@ function slowSink(log: unknown[], options = {}) {
   return defineSink<number, number>({
     name: 'slowSink',
     options,
-    accepts: [],
     create: () => ({
       encode: (value) => value,
       write: (items) => sleep(2).then(() => void log.push(items.length)),

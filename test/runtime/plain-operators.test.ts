@@ -67,7 +67,6 @@ const sink = (prepare = async () => {}) =>
   defineSink<number, number>({
     name: 'sink',
     options: {},
-    accepts: [],
     create: () => ({ encode: time, write: async () => {}, prepare, finish: async () => {}, abort: async () => {} }),
   });
 

@@ -129,7 +129,7 @@ describe('warnings about the clock', () => {
 describe('a wrong option', () => {
   it.each([
     [{ maxDelay: -1 }, /countWindows: maxDelay must be a duration of zero or more .* but is -1/],
-    [{ maxdelay: 1 }, /maxdelay is not an option; the options are maxDelay,/],
+    [{ maxdelay: 1 }, /maxdelay is not an option; did you mean maxDelay\?/],
     [{ onReject: 'log' }, /onReject must be a function or an Observer, but is "log"/],
     [{ id: '' }, /id must be text/],
     [{ scheduler: {} }, /scheduler must be an RxJS scheduler/],

@@ -11,7 +11,6 @@ export function countWindows(options = {}, size = 10) {
   return defineOperator<number, [number, number], Map<number, number>>({
     name: 'countWindows',
     options,
-    accepts: [],
     inputs: [{ time }],
     settings: { size },
     create(host, counts = new Map()) {

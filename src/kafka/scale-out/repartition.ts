@@ -27,7 +27,6 @@ function shuffle<T>(source: Observable<T>, task: TaskScope, options: Repartition
   const writing = defineOperator<T, never, undefined>({
     name: NAME,
     options: partOf(options, NAME, 'write'),
-    accepts: [],
     settings: { topic },
     create(host) {
       writer = host;
@@ -38,7 +37,6 @@ function shuffle<T>(source: Observable<T>, task: TaskScope, options: Repartition
     name: NAME,
     // Its clock is that of the writers, with no delay of its own.
     options: { ...partOf(options, NAME, 'read'), maxDelay: 0 },
-    accepts: [],
     settings: { topic },
     ownClock: true,
     open: ({ position, signal }) =>

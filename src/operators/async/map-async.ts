@@ -1,7 +1,7 @@
 import { from, type ObservableInput, type ObservedValueOf, type OperatorFunction, Subscription } from 'rxjs';
 import { Fifo } from '../../engine/fifo.js';
 import { originAt } from '../../engine/logic.js';
-import { checkFunction, checkInteger, checkObject } from '../../engine/options.js';
+import { checkFunction, checkInteger } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import type { Queue } from '../../engine/state/state.js';
 import { SLICE } from '../../engine/work.js';
@@ -9,7 +9,7 @@ import { defineOperator } from '../../runtime/define-operator.js';
 import { withFrame } from '../../runtime/graph/ambient.js';
 import type { Frame } from '../../runtime/graph/types.js';
 import type { RuntimeHost, RuntimeLogic } from '../../runtime/operator-spec.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { checkQueue, DEFAULT_MAX_QUEUE } from '../../runtime/queue-limit.js';
 import { readMapAsync } from '../format-1/time.js';
 
@@ -163,13 +163,13 @@ export function mapAsync<T, O extends ObservableInput<unknown>>(
 ): OperatorFunction<T, ObservedValueOf<O>> {
   type R = ObservedValueOf<O>;
   const name = 'mapAsync';
+  checkOptions(name, options, ['concurrency', 'maxQueue']);
   const call = checkFunction(name, 'project', project) as (value: T) => ObservableInput<R>;
-  const concurrency = checkInteger(name, 'concurrency', checkObject(name, 'options', options).concurrency ?? 1, 1);
+  const concurrency = checkInteger(name, 'concurrency', options.concurrency ?? 1, 1);
   const maxQueue = checkInteger(name, 'maxQueue', options.maxQueue ?? DEFAULT_MAX_QUEUE, 1);
   return defineOperator<T, R, undefined>({
     name,
     options,
-    accepts: ['concurrency', 'maxQueue'],
     create: (host) => new MapAsyncLogic(call, concurrency, maxQueue, host),
     fromFormat1: readMapAsync,
   });

@@ -5,7 +5,7 @@ import type { AdEvent } from '../../models/attribution/ad-event.js';
 import type { Impression } from '../../models/attribution/impression.js';
 import { adTime, audienceKey } from '../../models/attribution/keys.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { readAsOf } from '../format-1/joins.js';
 import { AsOfLogic, type AsOfRule, type AsOfSnapshot } from '../joins/as-of-logic.js';
 import { type JoinSide, timedInputs } from '../joins/join.js';
@@ -87,7 +87,8 @@ export function attribute<E extends AdEvent, I extends Impression>(
   impressions$: ObservableInput<I>,
   options: AttributeOptions<E, I> = {},
 ): OperatorFunction<E, Attribution<E, I>> {
-  const { lookback = Infinity, reuse = false } = checkObject(NAME, 'options', options);
+  checkTimedOptions(NAME, options, ['lookback', 'reuse', 'left', 'right']);
+  const { lookback = Infinity, reuse = false } = options;
   const left = sideOf('left', options.left);
   const right = sideOf('right', options.right);
   const rule: AsOfRule<E, I, Attribution<E, I>> = {
@@ -103,7 +104,6 @@ export function attribute<E extends AdEvent, I extends Impression>(
   return defineOperator<E, Attribution<E, I>, AsOfSnapshot, E | I>({
     name: NAME,
     options,
-    accepts: ['lookback', 'reuse', 'left', 'right'],
     inputs: timedInputs(NAME, left, right, impressions$),
     settings: { lookback: rule.maxAgeMs < Infinity ? rule.maxAgeMs : null, reuse },
     create: (host, snapshot) => new AsOfLogic(rule, host, snapshot),

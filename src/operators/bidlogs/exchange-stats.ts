@@ -6,7 +6,7 @@ import type { Work } from '../../engine/work.js';
 import { Exchange } from '../../models/bidlogs/bid-log.js';
 import { checkProfile, type DeviceProfile } from '../../models/bidlogs/device-profile.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { readExchanges } from '../format-1/bidlogs.js';
 import { deviceKey } from './device-key.js';
 
@@ -90,10 +90,10 @@ class ExchangeLogic implements Logic<DeviceProfile> {
  * @see `toDeviceProfile`, `popularApps`
  */
 export function exchangeStats(options: OperatorOptions = {}): OperatorFunction<DeviceProfile, ExchangeStats> {
+  checkOptions('ADX', options, []);
   return defineOperator<DeviceProfile, ExchangeStats>({
     name: 'exchangeStats',
     options,
-    accepts: [],
     create: (host) => new ExchangeLogic(host),
     fromFormat1: readExchanges,
   });

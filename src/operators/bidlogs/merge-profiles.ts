@@ -1,11 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Host, Logic } from '../../engine/logic.js';
-import { checkObject } from '../../engine/options.js';
 import type { Queue, Table } from '../../engine/state/state.js';
 import type { Work } from '../../engine/work.js';
 import { checkProfile, type DeviceProfile } from '../../models/bidlogs/device-profile.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { readProfiles } from '../format-1/bidlogs.js';
 import { type Emit, emitsUpdates } from '../keyed/emit.js';
 import { type DeviceKey, deviceKey } from './device-key.js';
@@ -82,11 +81,11 @@ class MergeLogic implements Logic<DeviceProfile> {
  */
 export function mergeProfiles(options: MergeProfilesOptions = {}): OperatorFunction<DeviceProfile, DeviceProfile> {
   const name = 'mergeProfiles';
-  const updates = emitsUpdates(name, checkObject(name, 'options', options).emit);
+  checkOptions(name, options, ['emit']);
+  const updates = emitsUpdates(name, options.emit);
   return defineOperator<DeviceProfile, DeviceProfile>({
     name,
     options,
-    accepts: ['emit'],
     create: (host) => new MergeLogic(host, updates),
     fromFormat1: readProfiles,
   });

@@ -6,7 +6,7 @@ import { Base64Decoder, base64Fault } from '../../models/bidlogs/base64.js';
 import type { BidLog } from '../../models/bidlogs/bid-log.js';
 import { readBidLog } from '../../models/bidlogs/bid-log-codec.js';
 import { defineTransform } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { LineCounter } from '../text/line-counter.js';
 
 function read(reader: Reader): BidLog {
@@ -59,6 +59,7 @@ function parse(record: string | Uint8Array, base64: Base64Decoder): BidLog | und
  * @see `toDeviceProfile`, `decodeBidLog`
  */
 export function parseBidLog(options: OperatorOptions = {}): OperatorFunction<string | Uint8Array, BidLog> {
+  checkOptions('parseBidLog', options, []);
   return defineTransform<string | Uint8Array, BidLog>({
     name: 'parseBidLog',
     options,

@@ -1,10 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Host, Logic } from '../../engine/logic.js';
-import { checkInteger, checkObject } from '../../engine/options.js';
+import { checkInteger } from '../../engine/options.js';
 import type { Table } from '../../engine/state/state.js';
 import { checkProfile, type DeviceProfile } from '../../models/bidlogs/device-profile.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { readPopularApps } from '../format-1/bidlogs.js';
 import { deviceText } from './device-key.js';
 
@@ -80,11 +80,11 @@ class PopularLogic implements Logic<DeviceProfile, number> {
  */
 export function popularApps(options: PopularAppsOptions): OperatorFunction<DeviceProfile, string> {
   const name = 'popularApps';
-  const threshold = checkInteger(name, 'threshold', checkObject(name, 'options', options).threshold, 0);
+  checkOptions(name, options, ['threshold']);
+  const threshold = checkInteger(name, 'threshold', options.threshold, 0);
   return defineOperator<DeviceProfile, string, number>({
     name,
     options,
-    accepts: ['threshold'],
     settings: { threshold },
     create: (host, snapshot) => new PopularLogic(host, threshold, snapshot),
     fromFormat1: readPopularApps,

@@ -4,7 +4,7 @@ import { RecordError } from '../../engine/reject.js';
 import type { BidLog } from '../../models/bidlogs/bid-log.js';
 import { type DeviceProfile, OsType } from '../../models/bidlogs/device-profile.js';
 import { defineTransform } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { countOfOne } from './exchange-counts.js';
 
 const invalid = (field: string, rule: string, value: unknown): RecordError =>
@@ -61,6 +61,7 @@ function profileOf(log: BidLog): DeviceProfile {
  * @see `parseBidLog`, `mergeProfiles`
  */
 export function toDeviceProfile(options: OperatorOptions = {}): OperatorFunction<BidLog, DeviceProfile> {
+  checkOptions('toDeviceProfile', options, []);
   return defineTransform<BidLog, DeviceProfile>({
     name: 'toDeviceProfile',
     options,

@@ -1,8 +1,13 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
-import { checkChoice, checkObject, optionError } from '../../engine/options.js';
+import { checkChoice, optionError } from '../../engine/options.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { EndOptions, OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import {
+  checkTimedOptions,
+  type EndOptions,
+  type OperatorOptions,
+  type WatermarkOptions,
+} from '../../runtime/options.js';
 import { readInterval } from '../format-1/joins.js';
 import { IntervalLogic, type IntervalSnapshot } from './interval-logic.js';
 import { type Joined, type JoinSide, type JoinType, timedInputs } from './join.js';
@@ -64,7 +69,8 @@ export function intervalJoin<L, R, J extends JoinType = 'inner'>(
   right$: ObservableInput<R>,
   options: IntervalJoinOptions<L, R, J>,
 ): OperatorFunction<L, Joined<L, R, NoInfer<J>>> {
-  const { left, right, between, type: given = 'inner' } = checkObject(NAME, 'options', options);
+  checkTimedOptions(NAME, options, ['left', 'right', 'between', 'type', 'flushAtEnd']);
+  const { left, right, between, type: given = 'inner' } = options;
   const inputs = timedInputs(NAME, left, right, right$);
   const type = checkChoice(NAME, 'type', given, ['inner', 'left', 'right', 'full']);
   if (!Array.isArray(between) || between.length !== 2) throw optionError(NAME, 'between', '[low, high]', between);
@@ -75,7 +81,6 @@ export function intervalJoin<L, R, J extends JoinType = 'inner'>(
   return defineOperator<L, { left: unknown; right: unknown }, IntervalSnapshot, L | R>({
     name: NAME,
     options,
-    accepts: ['left', 'right', 'between', 'type', 'flushAtEnd'],
     inputs,
     // It decides whether events are kept once the other input has ended.
     settings: { between: [lowMs, highMs], type, ...(options.flushAtEnd === false && { flushAtEnd: false }) },

@@ -1,8 +1,8 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
-import { checkChoice, checkObject } from '../../engine/options.js';
+import { checkChoice } from '../../engine/options.js';
 import { warn } from '../../engine/warning.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { readLookup } from '../format-1/joins.js';
 import { checkSide, type Joined, type JoinSide } from './join.js';
 import { LookupLogic } from './lookup-logic.js';
@@ -56,14 +56,14 @@ export function lookupJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
   table$: ObservableInput<R>,
   options: LookupJoinOptions<L, R, J>,
 ): OperatorFunction<L, Joined<L, R, NoInfer<J>>> {
-  const { left, right, type = 'inner' } = checkObject(NAME, 'options', options);
+  checkOptions(NAME, options, ['left', 'right', 'type']);
+  const { left, right, type = 'inner' } = options;
   checkSide(NAME, 'left', left, []);
   checkSide(NAME, 'right', right, []);
   const rule = { leftKey: left.key, rightKey: right.key, type: checkChoice(NAME, 'type', type, ['inner', 'left']) };
   return defineOperator<L, Joined<L, R, 'left'>, boolean, L | R>({
     name: NAME,
     options,
-    accepts: ['left', 'right', 'type'],
     inputs: [{}, { source: table$ }],
     fromFormat1: readLookup,
     create(host, tableEnded) {

@@ -1,8 +1,8 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, lifetimeMs } from '../../engine/duration.js';
-import { checkChoice, checkFunction, checkObject } from '../../engine/options.js';
+import { checkChoice, checkFunction } from '../../engine/options.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { readAsOf } from '../format-1/joins.js';
 import { AsOfLogic, type AsOfRule, type AsOfSnapshot } from './as-of-logic.js';
 import { type Joined, type JoinSide, timedInputs } from './join.js';
@@ -64,7 +64,8 @@ export function temporalJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
   table$: ObservableInput<R>,
   options: TemporalJoinOptions<L, R, J>,
 ): OperatorFunction<L, Joined<L, R, NoInfer<J>>> {
-  const { left, right, type: given = 'inner' } = checkObject(NAME, 'options', options);
+  checkTimedOptions(NAME, options, ['left', 'right', 'type']);
+  const { left, right, type: given = 'inner' } = options;
   const inputs = timedInputs(NAME, left, right, table$, ['deleted', 'expireAfter']);
   const type = checkChoice(NAME, 'type', given, ['inner', 'left']);
   const rule: AsOfRule<L, R, Joined<L, R, J>> = {
@@ -81,7 +82,6 @@ export function temporalJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
   return defineOperator<L, Joined<L, R, J>, AsOfSnapshot, L | R>({
     name: NAME,
     options,
-    accepts: ['left', 'right', 'type'],
     inputs,
     settings: rule.maxAgeMs < Infinity ? { expireAfter: rule.maxAgeMs } : {},
     optional: ['expireAfter'],

@@ -2,10 +2,10 @@ import type { OperatorFunction } from 'rxjs';
 import type { AggregateOption } from '../../aggregates/aggregator.js';
 import { resolveAggregate } from '../../aggregates/resolve.js';
 import type { Key } from '../../engine/key.js';
-import { checkFunction, checkObject } from '../../engine/options.js';
+import { checkFunction } from '../../engine/options.js';
 import type { Row } from '../../engine/row.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { readAggregates } from '../format-1/keyed.js';
 import { AggregateLogic } from './aggregate-logic.js';
 import { type Emit, emitsUpdates } from './emit.js';
@@ -48,15 +48,15 @@ export function aggregateByKey<T, const K extends Key, R, S = unknown>(
   options: AggregateByKeyOptions<T, K, R, S>,
 ): OperatorFunction<T, Row<K, R>> {
   const name = 'aggregateByKey';
+  checkOptions(name, options, ['key', 'aggregate', 'emit']);
   const rules = {
-    key: checkFunction(name, 'key', checkObject(name, 'options', options).key),
+    key: checkFunction(name, 'key', options.key),
     aggregation: resolveAggregate<T, R>(name, options.aggregate),
     updates: emitsUpdates(name, options.emit),
   };
   return defineOperator<T, Row<K, R>>({
     name,
     options,
-    accepts: ['key', 'aggregate', 'emit'],
     settings: { aggregate: rules.aggregation.description },
     create: (host) => new AggregateLogic(host, rules),
     fromFormat1: readAggregates(rules.aggregation),

@@ -1,10 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Key } from '../../engine/key.js';
-import { checkBoolean, checkChoice, checkFunction, checkInteger, checkObject } from '../../engine/options.js';
+import { checkBoolean, checkChoice, checkFunction, checkInteger } from '../../engine/options.js';
 import type { Rank } from '../../engine/rank.js';
 import type { Row, WindowResult } from '../../engine/row.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { readRankings } from '../format-1/keyed.js';
 import { type Emit, emitsUpdates } from './emit.js';
 import { TopLogic } from './top-logic.js';
@@ -72,7 +72,8 @@ export function topNByKey<T, const G extends Key = null>(
   options: TopNByKeyOptions<T, G>,
 ): OperatorFunction<T, Ranked<T, G>> {
   const name = 'topNByKey';
-  const { n, by, key, identity, deleted, order = 'desc', ties = false, emit } = checkObject(name, 'options', options);
+  checkOptions(name, options, ['n', 'by', 'key', 'identity', 'deleted', 'order', 'ties', 'emit']);
+  const { n, by, key, identity, deleted, order = 'desc', ties = false, emit } = options;
   if (key !== undefined) checkFunction(name, 'key', key);
   if (deleted !== undefined) checkFunction(name, 'deleted', deleted);
   if (identity !== undefined || deleted) checkFunction(name, 'identity', identity);
@@ -90,7 +91,6 @@ export function topNByKey<T, const G extends Key = null>(
   return defineOperator<T, unknown, number>({
     name,
     options,
-    accepts: ['n', 'by', 'key', 'identity', 'deleted', 'order', 'ties', 'emit'],
     settings: { n, order, ties, identity: identity && true },
     optional: ['identity'],
     create: (host, snapshot) => new TopLogic(host, rules, snapshot),

@@ -1,12 +1,12 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { type Key, normalizeKey } from '../../engine/key.js';
 import type { Host, Logic } from '../../engine/logic.js';
-import { checkFunction, checkObject, optionError } from '../../engine/options.js';
+import { checkFunction, optionError } from '../../engine/options.js';
 import { keptKey } from '../../engine/row.js';
 import { MemoryTable } from '../../engine/state/memory-state.js';
 import { type LastingTable, putOrDelete, type State } from '../../engine/state/state.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 
 /** The last value for each key, as {@link toView} has fed it. It can be read at any moment, also after the run has ended. */
 export interface View<K extends Key, V> {
@@ -143,18 +143,14 @@ export function toView<T, K extends Key, V>(
   view: View<K, V>,
   options: ToViewOptions<T, K, V> & ([T] extends [V | undefined] ? unknown : { readonly value: unknown }),
 ): MonoTypeOperatorFunction<T> {
+  checkOptions('toView', options, ['key', 'value']);
   if (!(view instanceof KeptView)) throw optionError('toView', 'its first argument', 'what createView() gives', view);
-  const { key, value = (input: T) => input as unknown as V } = checkObject<ToViewOptions<T, K, V>>(
-    'toView',
-    'options',
-    options,
-  );
+  const { key, value = (input: T) => input as unknown as V } = options;
   checkFunction('toView', 'key', key);
   checkFunction('toView', 'value', value);
   return defineOperator<T, T>({
     name: 'toView',
     options,
-    accepts: ['key', 'value'],
     create: (host) => new ViewLogic(host, view, key, value),
     onJoin: () => view.expectRun(),
     onEndedEarlier: (state) => view.restore(state),

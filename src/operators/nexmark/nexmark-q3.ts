@@ -1,8 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
-import { checkObject, optionError } from '../../engine/options.js';
+import { optionError } from '../../engine/options.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { defineOperator } from '../../runtime/define-operator.js';
+import { checkTimedOptions } from '../../runtime/options.js';
 import { readLocalItems } from '../format-1/nexmark.js';
 import { LocalItemsLogic, type NexmarkQ3Result } from './local-items-logic.js';
 import { eventTime, type QueryOptions } from './query.js';
@@ -43,7 +44,8 @@ export interface NexmarkQ3Options extends QueryOptions {
  */
 export function nexmarkQ3(options: NexmarkQ3Options = {}): OperatorFunction<NexmarkEvent, NexmarkQ3Result> {
   const name = 'nexmarkQ3';
-  const { states = ['OR', 'ID', 'CA'], category = 10, ttl = Infinity } = checkObject(name, 'options', options);
+  checkTimedOptions(name, options, ['states', 'category', 'ttl']);
+  const { states = ['OR', 'ID', 'CA'], category = 10, ttl = Infinity } = options;
   if (!Array.isArray(states) || states.length === 0 || !states.every((state) => typeof state === 'string')) {
     throw optionError(name, 'states', "a list of one or more states, such as ['OR', 'ID']", states);
   }
@@ -56,7 +58,6 @@ export function nexmarkQ3(options: NexmarkQ3Options = {}): OperatorFunction<Nexm
   return defineOperator<NexmarkEvent, NexmarkQ3Result, number>({
     name,
     options,
-    accepts: ['states', 'category', 'ttl'],
     inputs: [{ time: eventTime }],
     emitsAtOnce: true,
     settings: { states: [...rules.states].sort().join(), category, ttl: String(rules.ttlMs) },

@@ -1,9 +1,9 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
 import { avg } from '../../aggregates/sum.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
+import { checkTimedOptions } from '../../runtime/options.js';
 import { partOf } from '../../runtime/part.js';
 import { aggregateByKey } from '../keyed/aggregate-by-key.js';
-import { checkQueryOptions } from './query.js';
 import { AUCTION_OPTIONS, type WinningBidsOptions, winnersFor } from './winning-bids.js';
 
 /** A category's mean winning price so far, in cents. */
@@ -36,7 +36,7 @@ export interface NexmarkQ4Result {
  */
 export function nexmarkQ4(options: WinningBidsOptions = {}): OperatorFunction<NexmarkEvent, NexmarkQ4Result> {
   const name = 'nexmarkQ4';
-  checkQueryOptions(name, options, AUCTION_OPTIONS);
+  checkTimedOptions(name, options, AUCTION_OPTIONS);
   return pipe(
     winnersFor(name, options),
     aggregateByKey({

@@ -2,9 +2,10 @@ import { mergeMap, type OperatorFunction, pipe } from 'rxjs';
 import { count } from '../../aggregates/count.js';
 import type { Duration } from '../../engine/duration.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
+import { checkTimedOptions } from '../../runtime/options.js';
 import { partOf } from '../../runtime/part.js';
 import { topNByKey } from '../keyed/top-n-by-key.js';
-import { checkQueryOptions, isBid, type QueryOptions } from './query.js';
+import { isBid, type QueryOptions } from './query.js';
 import { queryWindow } from './query-window.js';
 
 export interface NexmarkQ5Options extends QueryOptions {
@@ -45,7 +46,7 @@ export interface NexmarkQ5Result {
  */
 export function nexmarkQ5(options: NexmarkQ5Options = {}): OperatorFunction<NexmarkEvent, NexmarkQ5Result> {
   const name = 'nexmarkQ5';
-  checkQueryOptions(name, options, ['size', 'hop']);
+  checkTimedOptions(name, options, ['size', 'hop']);
   const { size = '60m', hop = '1m' } = options;
   return pipe(
     queryWindow(name, options, {

@@ -4,10 +4,10 @@ import { avg } from '../../aggregates/sum.js';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkInteger, optionError } from '../../engine/options.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
+import { checkTimedOptions } from '../../runtime/options.js';
 import { partOf } from '../../runtime/part.js';
 import { aggregateByKey } from '../keyed/aggregate-by-key.js';
 import { tumblingWindow } from '../windows/tumbling-window.js';
-import { checkQueryOptions } from './query.js';
 import { AUCTION_OPTIONS, type WinningBidsOptions, winnersFor } from './winning-bids.js';
 import type { WinningBid } from './winning-bids-logic.js';
 
@@ -61,7 +61,7 @@ export function nexmarkQ6(
 ): OperatorFunction<NexmarkEvent, NexmarkQ6WindowResult>;
 export function nexmarkQ6(options?: NexmarkQ6Options): OperatorFunction<NexmarkEvent, NexmarkQ6Result>;
 export function nexmarkQ6(options: NexmarkQ6Options = {}): OperatorFunction<NexmarkEvent, NexmarkQ6Result> {
-  checkQueryOptions(NAME, options, ['last', 'window', ...AUCTION_OPTIONS]);
+  checkTimedOptions(NAME, options, ['last', 'window', ...AUCTION_OPTIONS]);
   const { last, window, closing = 'exclusive' } = options;
   if (last !== undefined && window !== undefined) throw optionError(NAME, 'last', 'left out with window', last);
   return pipe(

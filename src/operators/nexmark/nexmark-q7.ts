@@ -3,7 +3,8 @@ import type { Aggregator } from '../../aggregates/aggregator.js';
 import type { Duration } from '../../engine/duration.js';
 import { checkBoolean } from '../../engine/options.js';
 import type { NexmarkBid, NexmarkEvent } from '../../models/nexmark/events.js';
-import { checkQueryOptions, isBid, type QueryOptions } from './query.js';
+import { checkTimedOptions } from '../../runtime/options.js';
+import { isBid, type QueryOptions } from './query.js';
 import { queryWindow } from './query-window.js';
 
 export interface NexmarkQ7Options extends QueryOptions {
@@ -62,7 +63,7 @@ const highestBids: Aggregator<NexmarkBid, Offer[], Offer[]> = {
  */
 export function nexmarkQ7(options: NexmarkQ7Options = {}): OperatorFunction<NexmarkEvent, NexmarkQ7Result> {
   const name = 'nexmarkQ7';
-  checkQueryOptions(name, options, ['size', 'perAuction']);
+  checkTimedOptions(name, options, ['size', 'perAuction']);
   const { size = '1m', perAuction = false } = options;
   checkBoolean(name, 'perAuction', perAuction);
   return pipe(

@@ -2,7 +2,8 @@ import { mergeMap, type OperatorFunction, pipe } from 'rxjs';
 import type { Aggregator } from '../../aggregates/aggregator.js';
 import type { Duration } from '../../engine/duration.js';
 import type { NexmarkAuction, NexmarkEvent, NexmarkPerson } from '../../models/nexmark/events.js';
-import { checkQueryOptions, type QueryOptions } from './query.js';
+import { checkTimedOptions } from '../../runtime/options.js';
+import type { QueryOptions } from './query.js';
 import { queryWindow } from './query-window.js';
 
 export interface NexmarkQ8Options extends QueryOptions {
@@ -58,7 +59,7 @@ const activity: Aggregator<NexmarkPerson | NexmarkAuction, string | null, Activi
  */
 export function nexmarkQ8(options: NexmarkQ8Options = {}): OperatorFunction<NexmarkEvent, NexmarkQ8Result> {
   const name = 'nexmarkQ8';
-  checkQueryOptions(name, options, ['size']);
+  checkTimedOptions(name, options, ['size']);
   const { size = '10s' } = options;
   return pipe(
     queryWindow(name, options, {

@@ -3,7 +3,7 @@ import { RecordError } from '../../engine/reject.js';
 import { decodeEvent } from '../../models/nexmark/decode-event.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { defineTransform } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { LineCounter } from '../text/line-counter.js';
 
 /**
@@ -32,6 +32,7 @@ import { LineCounter } from '../text/line-counter.js';
  * @see `nexmarkEvents`
  */
 export function parseNexmarkEvent(options: OperatorOptions = {}): OperatorFunction<unknown, NexmarkEvent> {
+  checkOptions('parseNexmarkEvent', options, []);
   return defineTransform<unknown, NexmarkEvent>({
     name: 'parseNexmarkEvent',
     options,

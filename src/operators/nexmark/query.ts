@@ -1,12 +1,8 @@
 import type { NexmarkBid, NexmarkEvent } from '../../models/nexmark/events.js';
-import { checkOptions, type OperatorOptions, WATERMARK_OPTIONS, type WatermarkOptions } from '../../runtime/options.js';
+import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
 
 /** What every query takes. */
 export interface QueryOptions extends OperatorOptions, WatermarkOptions {}
-
-export function checkQueryOptions(name: string, options: QueryOptions, accepts: readonly string[]): void {
-  checkOptions(name, options, [...accepts, ...WATERMARK_OPTIONS]);
-}
 
 /** A value that is no event has no time, and so is rejected. */
 export function eventTime(event: NexmarkEvent): number {

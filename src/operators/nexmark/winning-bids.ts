@@ -1,8 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
-import { checkBoolean, checkChoice, checkObject } from '../../engine/options.js';
+import { checkBoolean, checkChoice } from '../../engine/options.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
 import { defineOperator } from '../../runtime/define-operator.js';
+import { checkTimedOptions } from '../../runtime/options.js';
 import { firstPartOf } from '../../runtime/part.js';
 import { partIn } from '../../runtime/part-mark.js';
 import { readWinningBids } from '../format-1/nexmark.js';
@@ -50,7 +51,8 @@ export const AUCTION_OPTIONS = ['closing', 'earlyBids', 'reserve'] as const;
  * @see `nexmarkQ4`, `nexmarkQ6`
  */
 export function winningBids(options: WinningBidsOptions = {}): OperatorFunction<NexmarkEvent, WinningBid> {
-  const name = partIn(checkObject('winningBids', 'options', options))?.job ?? 'winningBids';
+  checkTimedOptions('winningBids', options, AUCTION_OPTIONS);
+  const name = partIn(options)?.job ?? 'winningBids';
   const { closing = 'inclusive', earlyBids = 0, reserve = false } = options;
   const rules = {
     inclusive: checkChoice(name, 'closing', closing, ['inclusive', 'exclusive']) === 'inclusive',
@@ -60,7 +62,6 @@ export function winningBids(options: WinningBidsOptions = {}): OperatorFunction<
   return defineOperator<NexmarkEvent, WinningBid, number>({
     name: 'winningBids',
     options,
-    accepts: AUCTION_OPTIONS,
     inputs: [{ time: eventTime }],
     settings: { closing, earlyBids: rules.earlyMs, reserve },
     create: (host, snapshot) => new WinningBidsLogic(host, rules, snapshot),

@@ -7,7 +7,12 @@ import { RecordError } from '../../engine/reject.js';
 import type { WindowResult } from '../../engine/row.js';
 import type { PageView } from '../../models/pageviews/page-view.js';
 import type { User } from '../../models/pageviews/user.js';
-import { checkOptions, type OperatorOptions, WATERMARK_OPTIONS, type WatermarkOptions } from '../../runtime/options.js';
+import {
+  checkTimedOptions,
+  type OperatorOptions,
+  WATERMARK_OPTIONS,
+  type WatermarkOptions,
+} from '../../runtime/options.js';
 import { firstPartOf, partOf } from '../../runtime/part.js';
 import { temporalJoin } from '../joins/temporal-join.js';
 import { topNByKey } from '../keyed/top-n-by-key.js';
@@ -103,7 +108,7 @@ export function topPagesByGender(
   users$: ObservableInput<UserFields>,
   options: TopPagesByGenderOptions = {},
 ): OperatorFunction<PageView, TopPage> {
-  checkOptions(NAME, options, ['size', 'hop', 'every', 'n', 'left', 'right', ...WATERMARK_OPTIONS]);
+  checkTimedOptions(NAME, options, ['size', 'hop', 'every', 'n', 'left', 'right']);
   const { size = '1m', hop = '10s', every = '1m', n = 10, left = {}, right = {} } = options;
   checkKnown(NAME, left, WATERMARK_OPTIONS, 'left.');
   checkKnown(NAME, right, WATERMARK_OPTIONS, 'right.');

@@ -1,10 +1,15 @@
 import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
-import { checkBoolean, checkFunction, checkInteger, checkObject } from '../../engine/options.js';
+import { checkBoolean, checkFunction, checkInteger } from '../../engine/options.js';
 import type { Time } from '../../engine/time.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { EndOptions, OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import {
+  checkTimedOptions,
+  type EndOptions,
+  type OperatorOptions,
+  type WatermarkOptions,
+} from '../../runtime/options.js';
 import type { PatternMatch, PatternStep, PatternTimeout, Some } from './pattern.js';
 import { type Outcome, PatternLogic, type PatternSnapshot } from './pattern-logic.js';
 import { describeStages, NAME, stagesOf } from './stages.js';
@@ -100,7 +105,18 @@ export function matchPattern<T, const K extends Key, Name extends string, Absent
   >
 >;
 export function matchPattern<T, K extends Key>(options: MatchPatternOptions<T, K>): OperatorFunction<T, Outcome<T, K>> {
-  const { time, key, within, steps } = checkObject(NAME, 'options', options);
+  checkTimedOptions(NAME, options, [
+    'time',
+    'key',
+    'within',
+    'steps',
+    'strict',
+    'overlap',
+    'timeouts',
+    'maxAttempts',
+    'flushAtEnd',
+  ]);
+  const { time, key, within, steps } = options;
   const { strict = false, overlap = false, timeouts = false, maxAttempts = 1000 } = options;
   const rule = {
     key: checkFunction(NAME, 'key', key),
@@ -114,7 +130,6 @@ export function matchPattern<T, K extends Key>(options: MatchPatternOptions<T, K
   return defineOperator<T, Outcome<T, K>, PatternSnapshot>({
     name: NAME,
     options,
-    accepts: ['time', 'key', 'within', 'steps', 'strict', 'overlap', 'timeouts', 'maxAttempts', 'flushAtEnd'],
     inputs: [{ time }],
     settings: { within: rule.withinMs, steps: describeStages(rule.stages), strict, overlap },
     create: (host, snapshot) => new PatternLogic(rule, host, snapshot),

@@ -3,10 +3,10 @@ import type { AggregateOption } from '../../aggregates/aggregator.js';
 import { resolveAggregate } from '../../aggregates/resolve.js';
 import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
-import { checkBoolean, checkFunction, checkInteger, checkObject } from '../../engine/options.js';
+import { checkBoolean, checkFunction, checkInteger } from '../../engine/options.js';
 import type { Time } from '../../engine/time.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { RollingLogic, type RollingResult } from './rolling-logic.js';
 
 const NAME = 'rollingWindow';
@@ -58,7 +58,8 @@ export interface RollingWindowOptions<T, K extends Key, R, S = unknown> extends 
 export function rollingWindow<T, R, const K extends Key = null, S = unknown>(
   options: RollingWindowOptions<T, K, R, S>,
 ): OperatorFunction<T, RollingResult<T, NoInfer<K>, R>> {
-  const { time, key = () => null as K, size, count, includeCurrent = true } = checkObject(NAME, 'options', options);
+  checkTimedOptions(NAME, options, ['time', 'key', 'size', 'count', 'includeCurrent', 'aggregate']);
+  const { time, key = () => null as K, size, count, includeCurrent = true } = options;
   if (size === undefined && count === undefined) {
     throw new TypeError(`${NAME}: give size, count or both. For all the events so far, give size: Infinity`);
   }
@@ -72,7 +73,6 @@ export function rollingWindow<T, R, const K extends Key = null, S = unknown>(
   return defineOperator<T, RollingResult<T, K, R>, number>({
     name: NAME,
     options,
-    accepts: ['time', 'key', 'size', 'count', 'includeCurrent', 'aggregate'],
     inputs: [{ time }],
     settings: {
       size: rule.sizeMs < Infinity ? rule.sizeMs : null,

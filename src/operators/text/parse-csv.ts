@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import type { CsvState } from '../../text/csv/csv-parser.js';
 import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
 import { CSV_OPTIONS } from '../../text/csv/settings.js';
@@ -37,11 +37,11 @@ export function parseCsv<const C extends CsvColumns | undefined = CsvColumns | u
   options: ParseCsvOptions<C> = {},
 ): OperatorFunction<TextChunk, CsvRow<C>> {
   const name = 'parseCsv';
+  checkOptions(name, options, CSV_OPTIONS);
   const format = csvFormat<CsvRow<C>>(name, options);
   return defineOperator<TextChunk, CsvRow<C>, ChunkSnapshot<CsvState>>({
     name,
     options,
-    accepts: CSV_OPTIONS,
     settings: format.stateDependsOn,
     create: (host, snapshot) => new ChunkLogic(name, host, format, snapshot),
   });

@@ -1,8 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkObject, show } from '../../engine/options.js';
+import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { defineTransform } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import type { CsvColumns, CsvRow } from '../../text/csv/format.js';
 import type { JsonFormat } from '../../text/json/format.js';
 import { jsonOptions, jsonReaders, Misfit } from '../../text/json/json-reader.js';
@@ -38,11 +38,11 @@ export function parseJson<const C extends CsvColumns>(
 export function parseJson<T = unknown>(options?: OperatorOptions): OperatorFunction<string, T>;
 export function parseJson<T>(options: Partial<JsonFormat> & OperatorOptions = {}): OperatorFunction<string, T> {
   const name = 'parseJson';
-  const createReader = jsonReaders(name, checkObject(name, 'options', options));
+  checkOptions(name, options, jsonOptions(options ?? {}));
+  const createReader = jsonReaders(name, options);
   return defineTransform<string, T>({
     name,
     options,
-    accepts: jsonOptions(options),
     create(host) {
       const lines = new LineCounter(host);
       const read = createReader();

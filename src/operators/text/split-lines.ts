@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { lineFormat } from '../../text/formats.js';
 import type { ParserState } from '../../text/parser.js';
 import { TEXT_OPTIONS, type TextOptions } from '../../text/text-options.js';
@@ -34,11 +34,11 @@ export interface SplitLinesOptions extends OperatorOptions, TextOptions {}
  */
 export function splitLines(options: SplitLinesOptions = {}): OperatorFunction<TextChunk, string> {
   const name = 'splitLines';
+  checkOptions(name, options, TEXT_OPTIONS);
   const format = lineFormat(name, options);
   return defineOperator<TextChunk, string, ChunkSnapshot<ParserState>>({
     name,
     options,
-    accepts: TEXT_OPTIONS,
     create: (host, snapshot) => new ChunkLogic(name, host, format, snapshot),
   });
 }

@@ -1,12 +1,12 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
-import { checkChoice, checkFunction, checkObject } from '../../engine/options.js';
+import { checkChoice, checkFunction } from '../../engine/options.js';
 import type { Time } from '../../engine/time.js';
 import type { AdEvent } from '../../models/attribution/ad-event.js';
 import { adTime, duplicateKey } from '../../models/attribution/keys.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { readDedup } from '../format-1/time.js';
 import { DedupLogic } from './dedup-logic.js';
 
@@ -57,7 +57,8 @@ export function dedupWithin<T extends AdEvent>(
   span: Duration,
   options: Partial<DedupWithinOptions<T>> = {},
 ): MonoTypeOperatorFunction<T> {
-  const { time = adTime, key = duplicateKey, since = 'kept' } = checkObject(NAME, 'options', options);
+  checkTimedOptions(NAME, options, ['time', 'key', 'since']);
+  const { time = adTime, key = duplicateKey, since = 'kept' } = options;
   const rule = {
     spanMs: durationMs(NAME, 'span', span, 'limit'),
     since: checkChoice(NAME, 'since', since, ['kept', 'seen']),
@@ -66,7 +67,6 @@ export function dedupWithin<T extends AdEvent>(
   return defineOperator<T, T>({
     name: NAME,
     options,
-    accepts: ['time', 'key', 'since'],
     inputs: [{ time }],
     settings: { span: rule.spanMs < Infinity ? rule.spanMs : null, since },
     create: (host) => new DedupLogic<T>(rule, host),

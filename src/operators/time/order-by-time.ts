@@ -1,11 +1,10 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { Host, Logic } from '../../engine/logic.js';
-import { checkObject } from '../../engine/options.js';
 import type { Queue } from '../../engine/state/state.js';
 import type { Time } from '../../engine/time.js';
 import type { Work } from '../../engine/work.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { readOrder } from '../format-1/time.js';
 
 export interface OrderByTimeOptions<T> extends OperatorOptions, WatermarkOptions {
@@ -63,11 +62,11 @@ class OrderLogic<T> implements Logic<T> {
  * @see {@link dedupWithin} and {@link processByKey}, which put their input in order themselves.
  */
 export function orderByTime<T>(options: OrderByTimeOptions<T>): MonoTypeOperatorFunction<T> {
+  checkTimedOptions('orderByTime', options, ['time']);
   return defineOperator<T, T>({
     name: 'orderByTime',
     options,
-    accepts: ['time'],
-    inputs: [{ time: checkObject('orderByTime', 'options', options).time }],
+    inputs: [{ time: options.time }],
     create: (host) => new OrderLogic(host),
     fromFormat1: readOrder,
   });

@@ -1,11 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
 import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
-import { checkFunction, checkObject } from '../../engine/options.js';
+import { checkFunction } from '../../engine/options.js';
 import type { TimersSnapshot } from '../../engine/state/timers.js';
 import type { Time } from '../../engine/time.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { readProcess } from '../format-1/time.js';
 import { type Emitted, type KeyContext, ProcessLogic } from './process-logic.js';
 
@@ -73,7 +73,8 @@ export interface ProcessByKeyOptions<T, K extends Key, S, O, P = O> extends Oper
 export function processByKey<T, const K extends Key, S = unknown, O = never, P = never>(
   options: ProcessByKeyOptions<T, K, S, O, P>,
 ): OperatorFunction<T, NoInfer<O | P>> {
-  const { time, key, initial, expireAfter, onEvent, onTimer } = checkObject(NAME, 'options', options);
+  checkTimedOptions(NAME, options, ['time', 'key', 'initial', 'expireAfter', 'onEvent', 'onTimer']);
+  const { time, key, initial, expireAfter, onEvent, onTimer } = options;
   const rule = {
     key: checkFunction(NAME, 'key', key),
     initial: initial === undefined ? undefined : checkFunction(NAME, 'initial', initial),
@@ -84,7 +85,6 @@ export function processByKey<T, const K extends Key, S = unknown, O = never, P =
   return defineOperator<T, O | P, TimersSnapshot>({
     name: NAME,
     options,
-    accepts: ['time', 'key', 'initial', 'expireAfter', 'onEvent', 'onTimer'],
     inputs: [{ time }],
     settings: rule.expireAfterMs < Infinity ? { expireAfter: rule.expireAfterMs } : {},
     optional: ['expireAfter'],

@@ -1,10 +1,9 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
-import { checkObject } from '../../engine/options.js';
 import type { Time } from '../../engine/time.js';
 import { warn } from '../../engine/warning.js';
 import { defineOperator } from '../../runtime/define-operator.js';
-import type { OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { partIn } from '../../runtime/part-mark.js';
 
 export interface WithWatermarksOptions<T> extends OperatorOptions, WatermarkOptions {
@@ -42,11 +41,11 @@ export interface WithWatermarksOptions<T> extends OperatorOptions, WatermarkOpti
  */
 export function withWatermarks<T>(options: WithWatermarksOptions<T>): MonoTypeOperatorFunction<T> {
   const name = 'withWatermarks';
-  durationMs(name, 'maxDelay', checkObject(name, 'options', options).maxDelay, 'nonNegative');
+  checkTimedOptions(name, options, ['time']);
+  durationMs(name, 'maxDelay', options.maxDelay, 'nonNegative');
   return defineOperator<T, T, undefined>({
     name,
     options,
-    accepts: ['time'],
     inputs: [{ time: options.time }],
     declaresClock: true,
     create: (host) => {

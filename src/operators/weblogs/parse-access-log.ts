@@ -1,11 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkObject, optionError, show } from '../../engine/options.js';
+import { optionError, show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { decodeAccessLog } from '../../models/weblogs/access-log.js';
 import { formattedLogDecoder } from '../../models/weblogs/formatted-log.js';
 import type { FormattedWebLog, WebLog } from '../../models/weblogs/web-log.js';
 import { defineTransform } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { checkZone } from '../../text/zone.js';
 import { LineCounter } from '../text/line-counter.js';
 
@@ -46,11 +46,11 @@ export function parseAccessLog(
 ): OperatorFunction<string, FormattedWebLog>;
 export function parseAccessLog(options?: AccessLogOptions): OperatorFunction<string, WebLog>;
 export function parseAccessLog(options: AccessLogOptions = {}): OperatorFunction<string, WebLog> {
-  const decode = decoderOf(checkObject('parseAccessLog', 'options', options));
+  checkOptions('parseAccessLog', options, ['format', 'zone']);
+  const decode = decoderOf(options);
   return defineTransform<string, WebLog>({
     name: 'parseAccessLog',
     options,
-    accepts: ['format', 'zone'],
     create(host) {
       const lines = new LineCounter(host);
       return (line) => {

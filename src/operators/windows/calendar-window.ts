@@ -1,10 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Key } from '../../engine/key.js';
-import { checkChoice, checkObject } from '../../engine/options.js';
+import { checkChoice } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
 import { CalendarGrid, type CalendarUnit } from '../../engine/windows/calendar-grid.js';
+import { checkTimedOptions } from '../../runtime/options.js';
 import { checkZone } from '../../text/zone.js';
-import { defineFixedWindow, type FixedWindowOptions } from './define-window.js';
+import { defineFixedWindow, FIXED_WINDOW_OPTIONS, type FixedWindowOptions } from './define-window.js';
 
 export interface CalendarWindowOptions<T, K extends Key, R, S = unknown> extends FixedWindowOptions<T, K, R, S> {
   readonly unit: CalendarUnit;
@@ -42,7 +43,7 @@ export function calendarWindow<T, const K extends Key = null, R = T[], S = unkno
   options: CalendarWindowOptions<T, K, R, S>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const name = 'calendarWindow';
-  checkObject(name, 'options', options);
+  checkTimedOptions(name, options, ['unit', 'zone', ...FIXED_WINDOW_OPTIONS]);
   const unit = checkChoice(name, 'unit', options.unit, ['hour', 'day', 'week', 'month', 'quarter', 'year']);
   const zone = checkZone(name, options.zone);
   return defineFixedWindow<T, K, R>(name, options, { unit, zone: zone.name }, new CalendarGrid(unit, zone));

@@ -39,6 +39,10 @@ export interface FixedWindowOptions<T, K extends Key, R, S = unknown> extends Wi
   readonly emitEmptyFor?: Duration;
 }
 
+/** The names of `WindowOptions` and of `FixedWindowOptions`. */
+export const WINDOW_OPTIONS = ['time', 'key', 'aggregate', 'allowedLateness', 'earlyEvery', 'flushAtEnd'];
+export const FIXED_WINDOW_OPTIONS = [...WINDOW_OPTIONS, 'emitEmptyFor'];
+
 /** What sets one kind of window apart. */
 interface WindowKind<T, K extends Key, R, Snapshot> {
   readonly name: string;
@@ -67,7 +71,6 @@ export function defineWindow<T, K extends Key, R, Snapshot>(
   return defineOperator({
     name,
     options,
-    accepts: [...Object.keys(settings), 'time', 'key', 'aggregate', 'allowedLateness', 'earlyEvery', 'flushAtEnd'],
     inputs: [{ time }],
     settings: { ...settings, aggregate: rules.aggregation.description, allowedLateness: rules.latenessMs },
     optional: ['emitEmptyFor'],

@@ -1,10 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
-import { checkObject } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
 import { HoppingGrid } from '../../engine/windows/grid.js';
-import { defineFixedWindow, type FixedWindowOptions } from './define-window.js';
+import { checkTimedOptions } from '../../runtime/options.js';
+import { defineFixedWindow, FIXED_WINDOW_OPTIONS, type FixedWindowOptions } from './define-window.js';
 
 export interface HoppingWindowOptions<T, K extends Key, R, S = unknown> extends FixedWindowOptions<T, K, R, S> {
   readonly size: Duration;
@@ -53,7 +53,7 @@ export function hoppingWindow<T, const K extends Key = null, R = T[], S = unknow
   options: HoppingWindowOptions<T, K, R, S>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const name = 'hoppingWindow';
-  checkObject(name, 'options', options);
+  checkTimedOptions(name, options, ['size', 'hop', 'offset', ...FIXED_WINDOW_OPTIONS]);
   const size = durationMs(name, 'size', options.size, 'positive');
   const hop = durationMs(name, 'hop', options.hop, 'positive');
   const offset = durationMs(name, 'offset', options.offset ?? 0, 'signed');

@@ -1,11 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
-import { checkObject } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
 import { Sessions } from '../../engine/windows/sessions.js';
+import { checkTimedOptions } from '../../runtime/options.js';
 import { readSessions } from '../format-1/sessions.js';
-import { defineWindow, type WindowOptions } from './define-window.js';
+import { defineWindow, WINDOW_OPTIONS, type WindowOptions } from './define-window.js';
 
 export interface SessionWindowOptions<T, K extends Key, R, S = unknown> extends WindowOptions<T, K, R, S> {
   /** The silence that ends a session. */
@@ -46,7 +46,8 @@ export function sessionWindow<T, const K extends Key = null, R = T[], S = unknow
   options: SessionWindowOptions<T, K, R, S>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const name = 'sessionWindow';
-  const gap = durationMs(name, 'gap', checkObject(name, 'options', options).gap, 'positive');
+  checkTimedOptions(name, options, ['gap', ...WINDOW_OPTIONS]);
+  const gap = durationMs(name, 'gap', options.gap, 'positive');
   return defineWindow<T, K, R, number>(options, {
     name,
     settings: { gap },

@@ -1,9 +1,9 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
-import { checkFunction, checkObject, optionError } from '../../engine/options.js';
+import { checkFunction, optionError } from '../../engine/options.js';
 import { showTime, type Time, toEpochMs } from '../../engine/time.js';
 import { defineTransform } from '../../runtime/define-operator.js';
 import { invalidTimeMessage } from '../../runtime/event-clock.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 
 export interface TimeRangeOptions<T> extends OperatorOptions {
   /** When an event happened. */
@@ -40,7 +40,8 @@ export interface TimeRangeOptions<T> extends OperatorOptions {
  */
 export function timeRange<T>(options: TimeRangeOptions<T>): MonoTypeOperatorFunction<T> {
   const name = 'timeRange';
-  const time = checkFunction(name, 'time', checkObject(name, 'options', options).time);
+  checkOptions(name, options, ['time', 'from', 'to']);
+  const time = checkFunction(name, 'time', options.time);
   const bound = (option: 'from' | 'to'): number => {
     const ms = toEpochMs(options[option]);
     if (Number.isNaN(ms)) throw optionError(name, option, 'epoch ms, a Date or a luxon DateTime', options[option]);
@@ -52,7 +53,6 @@ export function timeRange<T>(options: TimeRangeOptions<T>): MonoTypeOperatorFunc
   return defineTransform<T, T>({
     name,
     options,
-    accepts: ['time', 'from', 'to'],
     create: (host) => (value) => {
       const given = time(value);
       const timeMs = toEpochMs(given);

@@ -5,7 +5,7 @@ import { RecordError } from '../../engine/reject.js';
 import { type Firing, isWindowResult, type Row, type WindowResult } from '../../engine/row.js';
 import type { Work } from '../../engine/work.js';
 import { defineTransform } from '../../runtime/define-operator.js';
-import type { OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 
 /** One row of a window, with the window's bounds. */
 export interface WindowRow<K, V> extends Row<K, V> {
@@ -39,6 +39,7 @@ export interface WindowRow<K, V> extends Row<K, V> {
  * @see `tumblingWindow`, `topNByKey`
  */
 export function windowRows<K, V>(options: OperatorOptions = {}): OperatorFunction<WindowResult<K, V>, WindowRow<K, V>> {
+  checkOptions('windowRows', options, []);
   return defineTransform<WindowResult<K, V>, WindowRow<K, V>>({
     name: 'windowRows',
     options,

@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { OperatorFunction } from 'rxjs';
 import { checkBoolean } from '../../engine/options.js';
-import { defineSink, type SinkResult, type SinkWriter } from '../../runtime/define-sink.js';
+import { checkSinkOptions, defineSink, type SinkResult, type SinkWriter } from '../../runtime/define-sink.js';
 import type { SinkPath } from './destination.js';
 import { PACKED } from './destination.js';
 import { checkOldContent } from './old-content.js';
@@ -154,12 +154,12 @@ class LineWriter<T, F> implements SinkWriter<T, Line, SavedLines<F>> {
 /** A sink that writes a line for each value, exactly once under checkpoints. */
 export function lineSink<T, F = undefined>(spec: LineSinkSpec<T, F>): OperatorFunction<T, SinkResult> {
   const { name, options } = spec;
+  checkSinkOptions(name, options, [...(spec.accepts ?? []), 'dir', 'gzip', 'append']);
   const settings = fileSettings(name, spec.path, options);
   const append = checkBoolean(name, 'append', options.append ?? false);
   return defineSink<T, Line, SavedLines<F>>({
     name,
     options,
-    accepts: [...(spec.accepts ?? []), 'dir', 'gzip', 'append'],
     settings: { ...spec.settings, gzip: options.gzip ?? null, append },
     // 0.1.0 wrote plain text under such a name without being told to.
     adapts: PACKED.test(settings.destination.fixed ?? '') ? ['gzip'] : [],

@@ -1,4 +1,4 @@
-import { checkBoolean, checkObject } from '../../engine/options.js';
+import { checkBoolean } from '../../engine/options.js';
 import type { SinkOptions } from '../../runtime/define-sink.js';
 import { type Destination, destinationOf, type SinkPath } from './destination.js';
 
@@ -24,7 +24,7 @@ export interface FileSettings<T> {
 }
 
 export function fileSettings<T>(operator: string, path: SinkPath<T>, options: FileSinkOptions): FileSettings<T> {
-  const { dir, gzip } = checkObject(operator, 'options', options);
+  const { dir, gzip } = options;
   if (gzip !== undefined) checkBoolean(operator, 'gzip', gzip);
   return {
     operator,

@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkChoice, checkInteger, optionError } from '../../engine/options.js';
-import { defineSink, type SinkResult } from '../../runtime/define-sink.js';
+import { checkSinkOptions, defineSink, type SinkResult } from '../../runtime/define-sink.js';
 import type { SinkPath } from './destination.js';
 import { endingOf } from './open-output.js';
 import { type FileSinkOptions, fileSettings } from './options.js';
@@ -57,13 +57,13 @@ export function toParquet<T extends object>(
   path: SinkPath<T>,
   options: ToParquetOptions = {},
 ): OperatorFunction<T, SinkResult> {
+  checkSinkOptions('toParquet', options, ['columns', 'rowGroupSize', 'dir', 'gzip']);
   const settings = fileSettings('toParquet', path, options);
   checkColumns(options.columns);
   const rowGroupSize = checkInteger('toParquet', 'rowGroupSize', options.rowGroupSize ?? 50_000, 1);
   return defineSink<T, ParquetRow>({
     name: 'toParquet',
     options,
-    accepts: ['columns', 'rowGroupSize', 'dir', 'gzip'],
     create: ({ checkpointed, ...run }) => {
       if (checkpointed) {
         throw new Error(

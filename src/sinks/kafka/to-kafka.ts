@@ -1,10 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkBoolean, checkFunction, checkObject } from '../../engine/options.js';
+import { checkBoolean, checkFunction } from '../../engine/options.js';
 import { sendCodecWarnings } from '../../kafka/codecs/warnings.js';
 import { type Connection, checkConnection, checkName, connectionOf, KAFKA_OPTIONS } from '../../kafka/connection.js';
 import { taskOf } from '../../kafka/scale-out/task-scope.js';
 import { commitsOf } from '../../kafka/transactions/pipeline-commits.js';
-import { defineSink, type SinkResult } from '../../runtime/define-sink.js';
+import { checkSinkOptions, defineSink, type SinkResult } from '../../runtime/define-sink.js';
 import type { Context } from '../../runtime/graph/types.js';
 import type { ToKafkaOptions } from './options.js';
 import { KafkaWriter, type Pending } from './writer.js';
@@ -41,7 +41,15 @@ const CODECS = ['codec', 'keyCodec'] as const;
  * @see {@link fromKafka}
  */
 export function toKafka<T, V = T, K = unknown>(options: ToKafkaOptions<T, V, K>): OperatorFunction<T, SinkResult> {
-  const topic = checkName(NAME, 'topic', checkObject(NAME, 'options', options).topic);
+  checkSinkOptions(NAME, options, [
+    ...KAFKA_OPTIONS,
+    'topic',
+    ...FUNCTIONS,
+    ...CODECS,
+    'exactlyOnce',
+    'transactionalIdPrefix',
+  ]);
+  const topic = checkName(NAME, 'topic', options.topic);
   const exactlyOnce = checkBoolean(NAME, 'exactlyOnce', options.exactlyOnce ?? true);
   const { transactionalIdPrefix: prefix } = options;
   checkConnection(NAME, options);
@@ -55,7 +63,6 @@ export function toKafka<T, V = T, K = unknown>(options: ToKafkaOptions<T, V, K>)
   return defineSink<T, Pending<T>>({
     name: NAME,
     options,
-    accepts: [...KAFKA_OPTIONS, 'topic', ...FUNCTIONS, ...CODECS, 'exactlyOnce', 'transactionalIdPrefix'],
     // Only the transaction can tell whether the output of the last checkpoint was committed.
     settings: { exactlyOnce },
     onJoin(context) {

@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { optionError } from '../../engine/options.js';
 import { checkPool, type PostgresPool } from '../../postgres/pool.js';
-import { defineSink, type SinkOptions, type SinkResult } from '../../runtime/define-sink.js';
+import { checkSinkOptions, defineSink, type SinkOptions, type SinkResult } from '../../runtime/define-sink.js';
 import { type Prepared, TargetWriter } from '../create-sink.js';
 import { type Rows, rowEncoder } from './rows.js';
 import { type Batch, NAME, PostgresTarget } from './target.js';
@@ -54,6 +54,7 @@ const isName = (name: unknown): boolean => typeof name === 'string' && name !== 
  * @see {@link postgresCheckpoints}
  */
 export function toPostgres<T extends object>(options: ToPostgresOptions): OperatorFunction<T, SinkResult> {
+  checkSinkOptions(NAME, options, ['pool', 'table', 'key']);
   const pool = checkPool(NAME, options);
   const { table } = options;
   const key = options.key === undefined ? [] : [options.key].flat();
@@ -64,7 +65,6 @@ export function toPostgres<T extends object>(options: ToPostgresOptions): Operat
   return defineSink<T, Rows, Prepared<Batch>>({
     name: NAME,
     options,
-    accepts: ['pool', 'table', 'key'],
     settings: { table },
     commits: () => true,
     create(run) {

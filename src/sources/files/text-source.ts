@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { checkBoolean, optionError } from '../../engine/options.js';
 import { currentWarn } from '../../engine/warning.js';
-import { defineSource } from '../../runtime/define-source.js';
+import { checkSourceOptions, defineSource } from '../../runtime/define-source.js';
 import type { SourceOptions } from '../../runtime/source-spec.js';
 import type { ParserState, TextFormat } from '../../text/parser.js';
 import type { TextOptions } from '../../text/text-options.js';
@@ -42,6 +42,7 @@ export function textSource<T, S extends ParserState>(
   accepts: readonly string[],
   format: TextFormat<T, S>,
 ): Observable<T> {
+  checkSourceOptions(name, options, [...accepts, 'shard']);
   const list = checkPaths(name, paths);
   const follow = checkBoolean(name, 'follow', options.follow ?? false);
   const shard = checkShard(name, options);
@@ -50,7 +51,6 @@ export function textSource<T, S extends ParserState>(
   return defineSource({
     name,
     options,
-    accepts: [...accepts, 'shard'],
     ...savedWith(shard, format.stateDependsOn),
     async open({ watermarks }) {
       const own = { ...format, warn: currentWarn() };

@@ -6,7 +6,7 @@ import type { Decoder } from '../../kafka/codecs/codec.js';
 import { textCodec } from '../../kafka/codecs/text.js';
 import { sendCodecWarnings } from '../../kafka/codecs/warnings.js';
 import { checkConnection, checkName, checkTopics, KAFKA_OPTIONS } from '../../kafka/connection.js';
-import { defineSource } from '../../runtime/define-source.js';
+import { checkSourceOptions, defineSource } from '../../runtime/define-source.js';
 import type { FromKafkaOptions, KafkaMessage, KafkaPosition } from './options.js';
 import { KafkaReader } from './reader.js';
 import { textKeys } from './text-keys.js';
@@ -53,7 +53,8 @@ function checkFrom(from: unknown): void {
  * @see {@link toKafka}, {@link partitionedPipeline}
  */
 export function fromKafka<V = string, K = string>(options: FromKafkaOptions<V, K>): Observable<KafkaMessage<V, K>> {
-  const topics = checkTopics(NAME, 'topic', checkObject(NAME, 'options', options).topic);
+  checkSourceOptions(NAME, options, [...KAFKA_OPTIONS, 'topic', 'codec', 'keyCodec', 'from', 'bounded', 'group']);
+  const topics = checkTopics(NAME, 'topic', options.topic);
   checkDecoder('codec', options.codec);
   const codec = options.codec ?? (textCodec() as Decoder<unknown> as Decoder<V>);
   checkDecoder('keyCodec', options.keyCodec);
@@ -64,7 +65,6 @@ export function fromKafka<V = string, K = string>(options: FromKafkaOptions<V, K
   return defineSource<KafkaMessage<V, K>, KafkaPosition>({
     name: NAME,
     options,
-    accepts: [...KAFKA_OPTIONS, 'topic', 'codec', 'keyCodec', 'from', 'bounded', 'group'],
     settings: { topics, bounded },
     adapts: ['topics'],
     ownClock: true,

@@ -1,9 +1,9 @@
 import type { Observable } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
-import { checkInteger, checkObject, optionError } from '../../engine/options.js';
+import { checkInteger, optionError } from '../../engine/options.js';
 import { type Time, toEpochMs } from '../../engine/time.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
-import { defineSource } from '../../runtime/define-source.js';
+import { checkSourceOptions, defineSource } from '../../runtime/define-source.js';
 import type { SourceOptions, SourceReader } from '../../runtime/source-spec.js';
 import { ArrivalOrder } from './arrival-order.js';
 import { EventMaker } from './event-maker.js';
@@ -67,7 +67,8 @@ function read(maker: EventMaker, order: ArrivalOrder, count: number): SourceRead
  */
 export function nexmarkEvents(options: NexmarkEventsOptions): Observable<NexmarkEvent> {
   const name = 'nexmarkEvents';
-  const { count, seed = 0, rate = 10_000, start = DEFAULT_START, disorder = 0 } = checkObject(name, 'options', options);
+  checkSourceOptions(name, options, ['count', 'seed', 'rate', 'start', 'disorder']);
+  const { count, seed = 0, rate = 10_000, start = DEFAULT_START, disorder = 0 } = options;
   if (count !== Infinity) checkInteger(name, 'count', count, 0);
   if (!Number.isSafeInteger(seed)) throw optionError(name, 'seed', 'a whole number', seed);
   if (!Number.isFinite(rate) || rate <= 0) throw optionError(name, 'rate', 'a finite number above zero', rate);
@@ -77,7 +78,6 @@ export function nexmarkEvents(options: NexmarkEventsOptions): Observable<Nexmark
   return defineSource<NexmarkEvent, number>({
     name,
     options: { ...options, time: options.time ?? ((event) => event.dateTime) },
-    accepts: ['count', 'seed', 'rate', 'start', 'disorder'],
     // The last block of a shuffle ends at `count`, so with disorder a position holds for one count only.
     settings: { seed, rate, start: startMs, disorder: disorderMs, count: disorderMs > 0 ? String(count) : 'any' },
     open: () => read(new EventMaker(seed, rate, startMs), new ArrivalOrder(seed, count, rate, disorderMs), count),

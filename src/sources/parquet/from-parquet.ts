@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { checkObject, optionError } from '../../engine/options.js';
 import { currentWarn } from '../../engine/warning.js';
-import { defineSource } from '../../runtime/define-source.js';
+import { checkSourceOptions, defineSource } from '../../runtime/define-source.js';
 import type { SourceOptions } from '../../runtime/source-spec.js';
 import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
 import { CSV_OPTIONS, csvSettings } from '../../text/csv/settings.js';
@@ -73,11 +73,14 @@ export function fromParquet<T = Record<string, unknown>>(paths: Paths, options?:
 export function fromParquet<T>(paths: Paths, options: AnyFormat & SourceOptions<T> & ShardOptions = {}): Observable<T> {
   const list = checkPaths('fromParquet', paths);
   const selection = selectionOf(options);
+  checkSourceOptions('fromParquet', options, [
+    ...(selection.format.columns ? CSV_OPTIONS : ['columns', 'zone']),
+    'shard',
+  ]);
   const shard = checkShard('fromParquet', options);
   return defineSource({
     name: 'fromParquet',
     options,
-    accepts: [...(selection.format.columns ? CSV_OPTIONS : ['columns', 'zone']), 'shard'],
     ...savedWith(shard),
     open({ watermarks }) {
       const warn = currentWarn();
