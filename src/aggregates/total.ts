@@ -77,10 +77,9 @@ function integerOf({ parts, big }: Expansion): bigint {
   return parts.reduce((sum, part) => sum + BigInt(part), big ?? 0n);
 }
 
-/** What rounding has taken from `sum`, which is `a + b` (Knuth's two-sum). */
+/** What rounding has taken from `sum`, which is `a + b`. With the larger first, only a `sum` that overflows makes it do so. */
 function lostFrom(sum: number, a: number, b: number): number {
-  const taken = sum - a;
-  return a - (sum - taken) + (b - taken);
+  return Math.abs(a) >= Math.abs(b) ? b - (sum - a) : a - (sum - b);
 }
 
 /** Two doubles hold nearly every sum exactly, and then the array keeps its length. */
@@ -105,8 +104,8 @@ function grow(parts: number[], amount: number): void {
     const part = parts[at]!;
     const sum = carry + part;
     const lost = lostFrom(sum, carry, part);
-    // NaN, after an overflow, is dropped here and lives on in the carry.
-    if (lost) parts[kept++] = lost;
+    // An overflow is dropped here, and lives on in the carry.
+    if (lost !== 0 && Number.isFinite(lost)) parts[kept++] = lost;
     carry = sum;
   }
   if (kept === 0) parts[kept++] = 0;

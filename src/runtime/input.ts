@@ -14,6 +14,8 @@ export interface InputSettings<I> {
 export interface Cursor {
   /** That of the value now passing, and afterwards of the first that has not been taken. */
   index: number;
+  /** How many values the source has handed on, with the one now passing. */
+  valuesOut: number;
 }
 
 /** What an input reports to. */

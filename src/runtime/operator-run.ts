@@ -135,6 +135,7 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     try {
       while (cursor.index < values.length && backlog.length === 0 && !(this.closed || this.paused || this.frozen)) {
         if (ambient.origin !== origin) ambient.origin = origin;
+        cursor.valuesOut++;
         this.take(input, values[cursor.index]!);
         cursor.index++;
       }

@@ -286,7 +286,6 @@ export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventCloc
     // Until there has been a value, a new subscriber may still share this run.
     if (this.links.length !== 1 || this.valuesOut === 0) return;
     (this.links[0]!.route[0] as Partial<Input<T>>).nextMany?.(values, this);
-    this.valuesOut += this.index;
   }
 
   private emitTimed(value: T, events: EventClock): void {

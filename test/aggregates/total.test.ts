@@ -85,6 +85,11 @@ describe('a total', () => {
     },
   );
 
+  it('loses no bit next to the largest number', () => {
+    const amounts = [1e-300, 1, Number.MAX_VALUE, -3 * 2 ** 970, -Number.MAX_VALUE];
+    expect(exactTotal(totalOf(amounts))).toBe(-3 * 2 ** 970);
+  });
+
   it.each([Infinity, -Infinity, Number.NaN])('is never given %d', (amount) => {
     expect(() => checkAmount('agg.sum', amount)).toThrow('agg.sum needs a finite number');
   });

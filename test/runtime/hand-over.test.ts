@@ -1,5 +1,5 @@
 import { lastValueFrom, map, type Observable, Subject, take, takeUntil } from 'rxjs';
-import { createSource, parseJson, pipeline } from 'rxjs-event-time';
+import { createSource, type PipelineStats, parseJson, pipeline } from 'rxjs-event-time';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { RecordError } from '../../src/engine/reject.js';
 import { SLICE } from '../../src/engine/work.js';
@@ -93,7 +93,8 @@ describe.each(PLACES)('%s, handing a batch over in one call does not show in', (
     const abort = new AbortController();
     const build = () => job(batches(log), log, abort);
     const checkpoint = where === 'with checkpoints' ? { store: memoryStore(), every: '1h' } : undefined;
-    const options = { signal: abort.signal, onReject: log, checkpoint };
+    const onStats = ({ sources }: PipelineStats) => log(sources.map(({ valuesOut }) => valuesOut));
+    const options = { signal: abort.signal, onReject: log, onStats, checkpoint };
     const run = where === 'outside a pipeline' ? build() : pipeline(build, options);
     await lastValueFrom(run.pipe(map((value) => log('out', value))), { defaultValue: undefined }).catch(log);
     return [...trace, ...warnings];

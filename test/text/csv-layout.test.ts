@@ -266,3 +266,9 @@ describe('a backslash before a quote', () => {
     expect(rows('dir,n\n"C:\\",1\n')).toEqual([{ dir: 'C:\\', n: 1 }]);
   });
 });
+
+it('does not fill a column named +1 from one named -1', () => {
+  const count = (header: string) => ({ type: 'integer', header, default: 0 }) as const;
+  const columns = { id: 'string', up: count('+1'), down: count('-1') } as const;
+  expect(rows('id,-1\na,3\n', { columns })).toEqual([{ id: 'a', up: 0, down: 3 }]);
+});

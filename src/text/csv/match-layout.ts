@@ -76,9 +76,10 @@ export function matchLayout(sample: Sample, columns: readonly Column[], settings
   );
 }
 
+/** A name without its letter case and punctuation. A minus sign stays, since `-1` and `+1` may both be columns. */
 export function simplify(name: string): string {
   const plain = name.normalize('NFKC').toLowerCase();
-  return plain.replace(/[^\p{L}\p{M}\p{N}]/gu, '') || plain.trim();
+  return plain.replace(/(?!^-\d)[^\p{L}\p{M}\p{N}]/gu, '') || plain.trim();
 }
 
 /** For each column, the place of the cell that has its name, or -1. */
