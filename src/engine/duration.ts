@@ -1,18 +1,21 @@
 import { optionError } from './options.js';
 import { warn } from './warning.js';
 
-/** A length of time: milliseconds, text (`'500ms'`, `'10s'`, `'1m'`, `'2h'`, `'1d'`, `'PT1M'`) or a luxon `Duration`. */
+/** A length of time: milliseconds, text (`'500ms'`, `'10s'`, `'1m'`, `'2h'`, `'1d'`, `'5 minutes'`, `'PT1M'`) or a luxon `Duration`. */
 export type Duration = number | string | { toMillis(): number };
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5, w: 6048e5 };
 const SHORT = /^(?:\d+(?:\.\d+)? ?(?:ms|[smhdw]) ?)+$/;
 // Years and months have no fixed length, so ISO 8601 text may not have them.
 const ISO = /^P(?!$)(?:\d+W)?(?:\d+(?:\.\d+)?D)?(?:T(?!$)(?:\d+(?:\.\d+)?H)?(?:\d+(?:\.\d+)?M)?(?:\d+(?:\.\d+)?S)?)?$/;
-const FORMS = "(ms, or text like '500ms', '10s', '1m', '2h', '1d' or 'PT1M')";
+const UNIT_WORD = /(?<=\d ?)(?:sec(?:ond)?s?|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|milli(?:second)?s?)\b/gi;
+const FORMS = "(ms, or text like '500ms', '10s', '1m', '2h', '1d', '5 minutes' or 'PT1M')";
 
 function parse(text: string): number {
   const sign = text.startsWith('-') ? -1 : 1;
-  const body = sign < 0 ? text.slice(1) : text;
+  const body = text
+    .slice(sign < 0 ? 1 : 0)
+    .replace(UNIT_WORD, (word) => (/ll/i.test(word) ? 'ms' : word[0]!.toLowerCase()));
   if (!SHORT.test(body) && !ISO.test(body)) return Number.NaN;
   let ms = 0;
   for (const [, amount, unit] of body.toLowerCase().matchAll(/([\d.]+) ?(ms|[smhdw])/g)) {

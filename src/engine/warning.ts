@@ -8,6 +8,12 @@ export type WarningCode =
   | 'doubtful-time'
   | 'failed-on-record'
   | 'mixed-keys'
+  | 'zero-ifa'
+  // Callbacks
+  | 'counts-false'
+  | 'undefined-key'
+  | 'timer-as-delay'
+  | 'return-dropped'
   // The clock
   | 'no-watermarks'
   | 'outside-pipeline'
@@ -79,6 +85,16 @@ export const currentWarn = (): Warn => warnings.to ?? toConsole;
 
 /** The one way in which the library warns. The message names the step and the cure. */
 export const warn: Warn = (code, message) => currentWarn()(code, message);
+
+/** A function that gives this warning the first time that it is called. */
+export function onceWarning(code: WarningCode, message: string): () => void {
+  let given = false;
+  return () => {
+    if (given) return;
+    given = true;
+    warn(code, message);
+  };
+}
 
 export function withWarn<T>(to: Warn | undefined, action: () => T): T {
   const outer = warnings.to;

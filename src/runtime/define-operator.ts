@@ -41,7 +41,9 @@ export function defineOperator<T, O, S = unknown, I = T>(spec: OperatorSpec<I, O
     source: index === 0 ? undefined : secondInput(name, input),
     time:
       'time' in input
-        ? (checkFunction(name, input.side ? `${input.side.name}.time` : 'time', input.time) as (value: I) => Time)
+        ? (checkFunction(name, input.side ? `${input.side.name}.time` : 'time', input.time) as (
+            value: I,
+          ) => Time | string)
         : undefined,
     watermarks: watermarkSettings(name, options, input.side),
   }));

@@ -1,6 +1,7 @@
 import { asyncScheduler, type SchedulerLike } from 'rxjs';
 import { show } from '../engine/options.js';
-import { showTime } from '../engine/time.js';
+import { showTime, TIME_FORMS } from '../engine/time.js';
+import { usualTime } from '../engine/time-text.js';
 import type { WatermarkSettings } from './options.js';
 import { startTimer } from './timers.js';
 
@@ -19,7 +20,9 @@ export interface EventClockOwner {
 }
 
 export function invalidTimeMessage(time: unknown): string {
-  return `its time must be finite epoch ms, a Date or a DateTime, but is ${show(time)}`;
+  return typeof time === 'string' && usualTime(time, () => 0) === 0
+    ? `its time ${show(time)} has no offset, so its zone is unknown; add Z for UTC, or convert it in your zone`
+    : `its time must be finite ${TIME_FORMS}, but is ${show(time)}`;
 }
 
 /**

@@ -6,7 +6,7 @@ import type { WatermarkSettings } from './options.js';
 /** One input of an operator, with its options checked. */
 export interface InputSettings<I> {
   readonly source: Observable<I>;
-  readonly time: ((value: I) => Time) | undefined;
+  readonly time: ((value: I) => Time | string) | undefined;
   readonly watermarks: WatermarkSettings;
 }
 
@@ -33,7 +33,7 @@ export interface InputOwner<I> {
  * It is a `Subscriber` rather than an Observer, so that it can stop a synchronous source before `subscribe` returns.
  */
 export class Input<I> extends Subscriber<I> implements EventClockOwner {
-  readonly time: ((value: I) => Time) | undefined;
+  readonly time: ((value: I) => Time | string) | undefined;
   readonly declaresClock: boolean;
   events: EventClock | undefined;
   watermark = -Infinity;

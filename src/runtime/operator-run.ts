@@ -4,7 +4,7 @@ import { keptOrigin, type Origin } from '../engine/logic.js';
 import { RecordError, type RecordLocation, type RejectReason } from '../engine/reject.js';
 import { memoryState } from '../engine/state/memory-state.js';
 import type { State } from '../engine/state/state.js';
-import { showTime, toEpochMs } from '../engine/time.js';
+import { eventTimeMs, showTime } from '../engine/time.js';
 import { type Warn, warn, warnings } from '../engine/warning.js';
 import { combineWatermarks } from '../engine/watermark.js';
 import type { MaybeWork, Work } from '../engine/work.js';
@@ -277,8 +277,14 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
       this.give(value, Number.NaN, input.index);
       return;
     }
-    const time = input.time(value);
-    const timeMs = typeof time === 'number' ? time : toEpochMs(time);
+    let time: unknown;
+    try {
+      time = input.time(value);
+    } catch (error) {
+      this.setAside(error, value);
+      return;
+    }
+    const timeMs = eventTimeMs(time);
     const events = input.events;
     if (!Number.isFinite(timeMs)) this.reject('invalid', invalidTimeMessage(time), value);
     else if (events?.isFuture(timeMs)) this.reject('future', events.futureMessage(timeMs), value);
@@ -300,9 +306,13 @@ export class OperatorRun<I, O, S> implements InputOwner<I>, RuntimeHost<O> {
     try {
       this.perform(this.logic!.onValue(value, timeMs, index));
     } catch (error) {
-      if (!(error instanceof RecordError)) throw error;
-      this.reject(error.reason, error.message, value);
+      this.setAside(error, value);
     }
+  }
+
+  private setAside(error: unknown, value: I): void {
+    if (!(error instanceof RecordError)) throw error;
+    this.reject(error.reason, error.message, value);
   }
 
   private rejectLate(value: I, timeMs: number): void {

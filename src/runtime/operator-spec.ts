@@ -10,7 +10,7 @@ export interface InputSpec {
   /** Left out for the first input, which is the Observable that the operator is piped onto. */
   readonly source?: ObservableInput<unknown>;
   /** With this property, even as undefined, the input has event time, and the option is checked. */
-  readonly time?: (value: never) => Time;
+  readonly time?: (value: never) => Time | string;
   /** A join's `left` or `right`, whose watermark options come before the operator's. */
   readonly side?: { readonly name: string; readonly options: WatermarkOptions | undefined };
 }

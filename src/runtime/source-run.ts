@@ -1,7 +1,7 @@
 import type { Origin } from '../engine/logic.js';
 import { checkFunction, optionError } from '../engine/options.js';
 import type { RecordLocation, RejectReason } from '../engine/reject.js';
-import { toEpochMs } from '../engine/time.js';
+import { eventTimeMs } from '../engine/time.js';
 import { currentWarn, warn, withWarn } from '../engine/warning.js';
 import { fullPort } from './backpressure.js';
 import { EventClock, type EventClockOwner, invalidTimeMessage } from './event-clock.js';
@@ -290,7 +290,7 @@ export class SourceRun<T, P> extends NodeRun<T> implements SourceFlow, EventCloc
 
   private emitTimed(value: T, events: EventClock): void {
     const time = this.spec.options.time!(value);
-    const timeMs = typeof time === 'number' ? time : toEpochMs(time);
+    const timeMs = eventTimeMs(time);
     if (!Number.isFinite(timeMs)) this.reject('invalid', invalidTimeMessage(time), value);
     else if (events.isFuture(timeMs)) this.reject('future', events.futureMessage(timeMs), value);
     else {

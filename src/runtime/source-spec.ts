@@ -6,7 +6,7 @@ import type { OperatorOptions, WatermarkOptions, WatermarkSettings } from './opt
 /** What every source takes. `time` and `maxDelay` together give a pipeline its clock. */
 export interface SourceOptions<T> extends OperatorOptions, WatermarkOptions {
   /** The event time of a value. */
-  readonly time?: (value: T) => Time;
+  readonly time?: (value: T) => Time | string;
 }
 
 /** A record that a source has read but could not turn into a value. */

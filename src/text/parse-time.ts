@@ -1,6 +1,7 @@
 import { DateTime, type Zone } from 'luxon';
 import { checkChoice, optionError, show } from '../engine/options.js';
 import { RecordError } from '../engine/reject.js';
+import { usualTime, utcTime } from '../engine/time-text.js';
 import { warn } from '../engine/warning.js';
 import { checkZone, hasDoubtfulZone, wallClockOf } from './zone.js';
 
@@ -28,8 +29,6 @@ const RECENT_EPOCH = /^[1-9](?:\d{8}|\d{9}(?:\d{3}){0,3})(?:\.\d+)?$/;
 /** A spreadsheet counts the days since 1900, so these are the years 1982 to 2064. */
 const SERIAL_DATE = /^[345]\d{4}(?:\.\d+)?$/;
 const COMPACT_DATE = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[0-2]\d[0-5]\d[0-5]\d)?$/;
-const USUAL =
-  /^(\d{4})[-/](\d\d)[-/](\d\d)(?:[T ](\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:(Z|UTC|GMT)|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/i;
 /** What `toISOString` and most loggers write. */
 const ISO_UTC = /^[12]\d{3}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{3,9})?Z$/;
 /** In the hour that comes twice, only the offset tells which is meant, and luxon would go by the zone. */
@@ -71,11 +70,6 @@ export function timeParser(operator: string, options: TimeOptions = {}): (text: 
 /** Epoch ms from ISO 8601 or SQL text, in UTC unless it names an offset. NaN for any other text. */
 export function parseUtcTime(text: string): number {
   return dateText(text, UTC);
-}
-
-/** Whether the text has the shape of the commonest dates and times, which start with a four-digit year. */
-export function looksLikeTime(text: string): boolean {
-  return USUAL.test(text);
 }
 
 /** Spreadsheets and SQL write months and minutes alike, and luxon would read such a format without complaint. */
@@ -124,28 +118,7 @@ function isoUtcTime(text: string): number {
 }
 
 function dateText(text: string, local: Local): number {
-  const parts = USUAL.exec(text);
-  if (parts === null) return unusualText(text, local);
-  const [, year, month, day, hour = 0, minute = 0, second = 0, fraction, utc, sign, hours, minutes = 0] = parts;
-  if (+year! < 100 || +hour === 24) return unusualText(text, local);
-  const ms = fraction === undefined ? 0 : +fraction.slice(0, 3).padEnd(3, '0');
-  const wall = utcTime(+year!, +month!, +day!, +hour, +minute, +second) + ms;
-  if (sign !== undefined) return wall - (sign === '-' ? -1 : 1) * (+hours! * 60 + +minutes) * MINUTE;
-  return utc === undefined && !Number.isNaN(wall) ? local.fromWallClock(wall) : wall;
-}
-
-/** Like `Date.UTC` with months from 1, but NaN where a part is out of its range. */
-export function utcTime(
-  year: number,
-  month: number,
-  day: number,
-  hour: number,
-  minute: number,
-  second: number,
-): number {
-  if (month < 1 || month > 12 || day < 1 || hour > 23 || minute > 59 || second > 59) return Number.NaN;
-  const ms = Date.UTC(year, month - 1, day, hour, minute, second);
-  return day > 28 && ms >= Date.UTC(year, month, 1) ? Number.NaN : ms;
+  return usualTime(text, local.fromWallClock) ?? unusualText(text, local);
 }
 
 /** Text that names no zone is read in this one, which no text names, so that it can be told apart afterwards. */

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { agg } from '../../src/aggregates/index.js';
 import { resolveAggregate } from '../../src/aggregates/resolve.js';
+import { heardWarnings } from '../support/probes.js';
 
 const self = (value) => value;
 
@@ -16,6 +17,7 @@ function resultOf(spec, values) {
 
 describe('agg', () => {
   it('skips null and undefined, and keeps 0, false and the empty string', () => {
+    heardWarnings();
     const numbers = [3, null, 0, undefined, 3, -2];
     expect(
       resultOf(

@@ -85,9 +85,9 @@ describe('a total', () => {
     },
   );
 
-  it('loses no bit next to the largest number', () => {
+  it('is refused, rather than rounded, where a step on the way overflows', () => {
     const amounts = [1e-300, 1, Number.MAX_VALUE, -3 * 2 ** 970, -Number.MAX_VALUE];
-    expect(exactTotal(totalOf(amounts))).toBe(-3 * 2 ** 970);
+    expect(() => exactTotal(totalOf(amounts))).toThrow('overflows the largest number');
   });
 
   it.each([Infinity, -Infinity, Number.NaN])('is never given %d', (amount) => {

@@ -2,11 +2,13 @@ import type { Observable } from 'rxjs';
 import { createSource } from 'rxjs-event-time';
 import { onTestFinished, vi } from 'vitest';
 import { defineOperator } from '../../src/runtime/define-operator.js';
+import { checkTimedOptions } from '../../src/runtime/options.js';
 
 export const time = (ms: number) => ms;
 
 /** The smallest stateful operator: counts numbers in windows of `size`, as `[start, count]`. */
 export function countWindows(options = {}, size = 10) {
+  checkTimedOptions('countWindows', options, []);
   const startOf = (ms: number) => Math.floor(ms / size) * size;
   return defineOperator<number, [number, number], Map<number, number>>({
     name: 'countWindows',

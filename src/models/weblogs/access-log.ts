@@ -1,6 +1,6 @@
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
-import { utcTime } from '../../text/parse-time.js';
+import { utcTime } from '../../engine/time-text.js';
 import { decodeBytes, splitRequest, unquote } from './log-values.js';
 import type { WebLog } from './web-log.js';
 

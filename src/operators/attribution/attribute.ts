@@ -1,6 +1,7 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkBoolean, checkObject } from '../../engine/options.js';
+import type { AtLeast } from '../../engine/time.js';
 import type { AdEvent } from '../../models/attribution/ad-event.js';
 import type { Impression } from '../../models/attribution/impression.js';
 import { adTime, audienceKey } from '../../models/attribution/keys.js';
@@ -18,13 +19,13 @@ export interface Attribution<E = AdEvent, I = Impression> {
   readonly impression: I;
 }
 
-export interface AttributeOptions<E = AdEvent, I = Impression> extends OperatorOptions, WatermarkOptions {
+export interface AttributeOptions<E = AdEvent, I = Impression, U = E> extends OperatorOptions, WatermarkOptions {
   /** The greatest age of an impression, inclusive. No limit by default. */
   readonly lookback?: Duration;
   /** Leaves an impression in place for later events. Off by default. */
   readonly reuse?: boolean;
   /** How to read the events. By default the key is `[advertiserId, userId]`, and the time is `time`. */
-  readonly left?: Partial<JoinSide<E>>;
+  readonly left?: Partial<JoinSide<E, U>>;
   /** How to read the impressions, with the same defaults. */
   readonly right?: Partial<JoinSide<I>>;
 }
@@ -64,14 +65,14 @@ function sideOf<T extends AdEvent | Impression>(name: string, given: Partial<Joi
  *
  * @see {@link dedupWithin}, which comes before it, and {@link attributionCounts}, which comes after.
  */
-export function attribute<E, I>(
+export function attribute<E extends AtLeast<U>, I, U = E>(
   impressions$: ObservableInput<I>,
-  options: AttributeOptions<E, I> & { readonly left: JoinSide<E>; readonly right: JoinSide<I> },
+  options: AttributeOptions<E, I, U> & { readonly left: JoinSide<E, U>; readonly right: JoinSide<I> },
 ): OperatorFunction<E, Attribution<E, I>>;
 /** Events of your own model, with `Impression`s. */
-export function attribute<E, I extends Impression>(
+export function attribute<E extends AtLeast<U>, I extends Impression, U = E>(
   impressions$: ObservableInput<I>,
-  options: AttributeOptions<E, I> & { readonly left: JoinSide<E> },
+  options: AttributeOptions<E, I, U> & { readonly left: JoinSide<E, U> },
 ): OperatorFunction<E, Attribution<E, I>>;
 /** `AdEvent`s, with impressions of your own model. */
 export function attribute<E extends AdEvent, I>(

@@ -90,7 +90,7 @@ class ExchangeLogic implements Logic<DeviceProfile> {
  * @see `toDeviceProfile`, `popularApps`
  */
 export function exchangeStats(options: OperatorOptions = {}): OperatorFunction<DeviceProfile, ExchangeStats> {
-  checkOptions('ADX', options, []);
+  checkOptions('exchangeStats', options, []);
   return defineOperator<DeviceProfile, ExchangeStats>({
     name: 'exchangeStats',
     options,

@@ -1,11 +1,17 @@
 import type { OperatorFunction } from 'rxjs';
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
+import { onceWarning } from '../../engine/warning.js';
 import type { BidLog } from '../../models/bidlogs/bid-log.js';
 import { type DeviceProfile, OsType } from '../../models/bidlogs/device-profile.js';
 import { defineTransform } from '../../runtime/define-operator.js';
 import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 import { countOfOne } from './exchange-counts.js';
+
+const ZEROS = /^0[0-]*$/;
+const OPTED_OUT =
+  'toDeviceProfile got an ifa of all zeros, which devices send when they have opted out, so they will merge into one ' +
+  'device. Filter those logs out before it.';
 
 const invalid = (field: string, rule: string, value: unknown): RecordError =>
   new RecordError('invalid', `${field} must be ${rule}, but is ${value === undefined ? 'missing' : show(value)}`);
@@ -65,6 +71,13 @@ export function toDeviceProfile(options: OperatorOptions = {}): OperatorFunction
   return defineTransform<BidLog, DeviceProfile>({
     name: 'toDeviceProfile',
     options,
-    create: (host) => (log) => host.emit(profileOf(log)),
+    create(host) {
+      const warnOfZeros = onceWarning('zero-ifa', OPTED_OUT);
+      return (log) => {
+        const profile = profileOf(log);
+        if (ZEROS.test(profile.deviceId.uuid)) warnOfZeros();
+        host.emit(profile);
+      };
+    },
   });
 }

@@ -1,6 +1,7 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkChoice, optionError } from '../../engine/options.js';
+import type { AtLeast } from '../../engine/time.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import {
   checkTimedOptions,
@@ -14,11 +15,11 @@ import { type Joined, type JoinSide, type JoinType, timedInputs } from './join.j
 
 const NAME = 'intervalJoin';
 
-export interface IntervalJoinOptions<L, R, J extends JoinType = 'inner'>
+export interface IntervalJoinOptions<L, R, J extends JoinType = 'inner', U = L>
   extends OperatorOptions,
     WatermarkOptions,
     EndOptions {
-  readonly left: JoinSide<L>;
+  readonly left: JoinSide<L, U>;
   readonly right: JoinSide<R>;
   /** The least and the most by which the right time may exceed the left. Both are inclusive, and may be negative. */
   readonly between: readonly [low: Duration, high: Duration];
@@ -65,9 +66,9 @@ export interface IntervalJoinOptions<L, R, J extends JoinType = 'inner'>
  *
  * @see {@link temporalJoin} for the one version of a row that was in force, and {@link lookupJoin} for a fixed table.
  */
-export function intervalJoin<L, R, J extends JoinType = 'inner'>(
+export function intervalJoin<L extends AtLeast<U>, R, J extends JoinType = 'inner', U = L>(
   right$: ObservableInput<R>,
-  options: IntervalJoinOptions<L, R, J>,
+  options: IntervalJoinOptions<L, R, J, U>,
 ): OperatorFunction<L, Joined<L, R, NoInfer<J>>> {
   checkTimedOptions(NAME, options, ['left', 'right', 'between', 'type', 'flushAtEnd']);
   const { left, right, between, type: given = 'inner' } = options;

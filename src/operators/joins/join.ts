@@ -12,10 +12,10 @@ export const RIGHT = 1;
 export type JoinType = 'inner' | 'left' | 'right' | 'full';
 
 /** How to read one input of a join. Watermark options given here come before the operator's. */
-export interface JoinSide<T> extends WatermarkOptions {
+export interface JoinSide<T, U = T> extends WatermarkOptions {
   /** What must be equal on both sides. A null key, or a tuple with a null part, matches nothing. */
   readonly key: (value: T) => Key;
-  readonly time: (value: T) => Time;
+  readonly time: (value: U) => Time | string;
 }
 
 interface JoinResults<L, R> {
@@ -31,7 +31,7 @@ export type Joined<L, R, J extends JoinType = 'inner'> = JoinResults<L, R>[J];
 /** Checks a join's `left` and `right`, and describes them as inputs. `rightExtras` are further options of `right`. */
 export function timedInputs<L, R>(
   operator: string,
-  left: JoinSide<L>,
+  left: JoinSide<L, never>,
   right: JoinSide<R>,
   source: ObservableInput<R>,
   rightExtras: readonly string[] = [],

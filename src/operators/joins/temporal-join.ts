@@ -1,6 +1,7 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import { checkChoice, checkFunction } from '../../engine/options.js';
+import type { AtLeast } from '../../engine/time.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { readAsOf } from '../format-1/joins.js';
@@ -9,10 +10,10 @@ import { type Joined, type JoinSide, timedInputs } from './join.js';
 
 const NAME = 'temporalJoin';
 
-export interface TemporalJoinOptions<L, R, J extends 'inner' | 'left' = 'inner'>
+export interface TemporalJoinOptions<L, R, J extends 'inner' | 'left' = 'inner', U = L>
   extends OperatorOptions,
     WatermarkOptions {
-  readonly left: JoinSide<L>;
+  readonly left: JoinSide<L, U>;
   readonly right: JoinSide<R> & {
     /** Whether a version is a tombstone: its key has no row from then until the next version. */
     readonly deleted?: (version: R) => boolean;
@@ -60,9 +61,9 @@ export interface TemporalJoinOptions<L, R, J extends 'inner' | 'left' = 'inner'>
  *
  * @see {@link lookupJoin} for a table that does not change, and {@link intervalJoin} for two streams of events.
  */
-export function temporalJoin<L, R, J extends 'inner' | 'left' = 'inner'>(
+export function temporalJoin<L extends AtLeast<U>, R, J extends 'inner' | 'left' = 'inner', U = L>(
   table$: ObservableInput<R>,
-  options: TemporalJoinOptions<L, R, J>,
+  options: TemporalJoinOptions<L, R, J, U>,
 ): OperatorFunction<L, Joined<L, R, NoInfer<J>>> {
   checkTimedOptions(NAME, options, ['left', 'right', 'type']);
   const { left, right, type: given = 'inner' } = options;

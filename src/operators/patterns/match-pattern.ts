@@ -2,7 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkBoolean, checkFunction, checkInteger } from '../../engine/options.js';
-import type { Time } from '../../engine/time.js';
+import type { AtLeast, Time } from '../../engine/time.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import {
   checkTimedOptions,
@@ -30,11 +30,12 @@ export interface MatchPatternOptions<
   Name extends string = string,
   Absent = unknown,
   Timeouts extends boolean = boolean,
+  U = T,
 > extends OperatorOptions,
     WatermarkOptions,
     EndOptions {
   /** When an event happened. */
-  readonly time: (value: T) => Time;
+  readonly time: (value: U) => Time | string;
   /** What the events of one match have in common, such as a user. */
   readonly key: (value: T) => K;
   /** How long an attempt has, from its first event. An event exactly this much later is too late for it. */
@@ -95,8 +96,15 @@ export interface MatchPatternOptions<
  *
  * @see {@link intervalJoin} for pairs from two streams, and {@link processByKey} for rules that steps cannot express.
  */
-export function matchPattern<T, const K extends Key, Name extends string, Absent, Timeouts extends boolean = false>(
-  options: MatchPatternOptions<T, K, Name, Absent, Timeouts>,
+export function matchPattern<
+  T extends AtLeast<U>,
+  const K extends Key,
+  Name extends string,
+  Absent,
+  Timeouts extends boolean = false,
+  U = T,
+>(
+  options: MatchPatternOptions<T, K, Name, Absent, Timeouts, U>,
 ): OperatorFunction<
   T,
   NoInfer<

@@ -1,8 +1,9 @@
-import type { MonoTypeOperatorFunction } from 'rxjs';
+import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkChoice, checkFunction } from '../../engine/options.js';
-import type { Time } from '../../engine/time.js';
+import type { AtLeast, Time } from '../../engine/time.js';
+import { onceWarning } from '../../engine/warning.js';
 import type { AdEvent } from '../../models/attribution/ad-event.js';
 import { adTime, duplicateKey } from '../../models/attribution/keys.js';
 import { defineOperator } from '../../runtime/define-operator.js';
@@ -12,13 +13,26 @@ import { DedupLogic } from './dedup-logic.js';
 
 const NAME = 'dedupWithin';
 
-export interface DedupWithinOptions<T> extends OperatorOptions, WatermarkOptions {
+export interface DedupWithinOptions<T, U = T> extends OperatorOptions, WatermarkOptions {
   /** When an event happened. */
-  readonly time: (value: T) => Time;
+  readonly time: (value: U) => Time | string;
   /** What makes two events the same. */
   readonly key: (value: T) => Key;
   /** Whether the span runs from the last event that was `'kept'`, the default, or from the last one `'seen'`. */
   readonly since?: 'kept' | 'seen';
+}
+
+/** A misspelt field gives `undefined` for every event, and all but the first would go without a word. */
+function watchedKey<T>(keyOf: (value: T) => Key): (value: T) => Key {
+  const warnOfUndefined = onceWarning(
+    'undefined-key',
+    `${NAME}: key gave undefined, so all such events count as repeats of each other. Check the field's name, or give null if that is meant.`,
+  );
+  return (value) => {
+    const key = keyOf(value);
+    if (key === undefined || (Array.isArray(key) && key.includes(undefined))) warnOfUndefined();
+    return key;
+  };
 }
 
 /**
@@ -47,7 +61,15 @@ export interface DedupWithinOptions<T> extends OperatorOptions, WatermarkOptions
  *
  * @see {@link orderByTime}, which drops nothing.
  */
-export function dedupWithin<T>(span: Duration, options: DedupWithinOptions<T>): MonoTypeOperatorFunction<T>;
+export function dedupWithin<T extends AtLeast<U>, U = T>(
+  span: Duration,
+  options: DedupWithinOptions<T, U>,
+): MonoTypeOperatorFunction<T>;
+/** Without `time` it reads the field of that name. */
+export function dedupWithin<T = AdEvent>(
+  span: Duration,
+  options: NoInfer<Omit<DedupWithinOptions<T>, 'time'>>,
+): OperatorFunction<T & { readonly time: number }, T>;
 /** Without `time` and `key` it reads an `AdEvent`, keyed by advertiser, user and type. */
 export function dedupWithin<T extends AdEvent>(
   span: Duration,
@@ -62,7 +84,7 @@ export function dedupWithin<T extends AdEvent>(
   const rule = {
     spanMs: durationMs(NAME, 'span', span, 'limit'),
     since: checkChoice(NAME, 'since', since, ['kept', 'seen']),
-    key: checkFunction(NAME, 'key', key),
+    key: watchedKey(checkFunction(NAME, 'key', key)),
   };
   return defineOperator<T, T>({
     name: NAME,

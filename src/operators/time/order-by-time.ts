@@ -1,15 +1,15 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { Host, Logic } from '../../engine/logic.js';
 import type { Queue } from '../../engine/state/state.js';
-import type { Time } from '../../engine/time.js';
+import type { AtLeast, Time } from '../../engine/time.js';
 import type { Work } from '../../engine/work.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { readOrder } from '../format-1/time.js';
 
-export interface OrderByTimeOptions<T> extends OperatorOptions, WatermarkOptions {
+export interface OrderByTimeOptions<T, U = T> extends OperatorOptions, WatermarkOptions {
   /** When an event happened. */
-  readonly time: (value: T) => Time;
+  readonly time: (value: U) => Time | string;
 }
 
 class OrderLogic<T> implements Logic<T> {
@@ -61,7 +61,9 @@ class OrderLogic<T> implements Logic<T> {
  *
  * @see {@link dedupWithin} and {@link processByKey}, which put their input in order themselves.
  */
-export function orderByTime<T>(options: OrderByTimeOptions<T>): MonoTypeOperatorFunction<T> {
+export function orderByTime<T extends AtLeast<U>, U = T>(
+  options: OrderByTimeOptions<T, U>,
+): MonoTypeOperatorFunction<T> {
   checkTimedOptions('orderByTime', options, ['time']);
   return defineOperator<T, T>({
     name: 'orderByTime',

@@ -3,7 +3,7 @@ import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkFunction } from '../../engine/options.js';
 import type { TimersSnapshot } from '../../engine/state/timers.js';
-import type { Time } from '../../engine/time.js';
+import type { AtLeast, Time } from '../../engine/time.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { readProcess } from '../format-1/time.js';
@@ -11,9 +11,9 @@ import { type Emitted, type KeyContext, ProcessLogic } from './process-logic.js'
 
 const NAME = 'processByKey';
 
-export interface ProcessByKeyOptions<T, K extends Key, S, O, P = O> extends OperatorOptions, WatermarkOptions {
+export interface ProcessByKeyOptions<T, K extends Key, S, O, P = O, U = T> extends OperatorOptions, WatermarkOptions {
   /** When an event happened. */
-  readonly time: (value: T) => Time;
+  readonly time: (value: U) => Time | string;
   /** What has a state and timers of its own. */
   readonly key: (value: T) => K;
   /** Makes a key's state when it is first read. For checkpoints it must be data that `structuredClone` would keep. */
@@ -70,8 +70,8 @@ export interface ProcessByKeyOptions<T, K extends Key, S, O, P = O> extends Oper
  *
  * @see {@link sessionWindow}, {@link dedupWithin} and {@link aggregateByKey}, which cover the commonest uses.
  */
-export function processByKey<T, const K extends Key, S = unknown, O = never, P = never>(
-  options: ProcessByKeyOptions<T, K, S, O, P>,
+export function processByKey<T extends AtLeast<U>, const K extends Key, S = unknown, O = never, P = never, U = T>(
+  options: ProcessByKeyOptions<T, K, S, O, P, U>,
 ): OperatorFunction<T, NoInfer<O | P>> {
   checkTimedOptions(NAME, options, ['time', 'key', 'initial', 'expireAfter', 'onEvent', 'onTimer']);
   const { time, key, initial, expireAfter, onEvent, onTimer } = options;

@@ -5,8 +5,17 @@ import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';
 import { putOrDelete, type Queue, type Table } from '../../engine/state/state.js';
 import { Timers, type TimersSnapshot } from '../../engine/state/timers.js';
-import { showTime, type Time, toEpochMs } from '../../engine/time.js';
+import { eventTimeMs, showTime, TIME_FORMS, type Time } from '../../engine/time.js';
+import { onceWarning } from '../../engine/warning.js';
 import type { MaybeWork, Work } from '../../engine/work.js';
+
+/** About three years. As a time it is in 1973, and ten times as much is in 2001. */
+const LONGEST_DELAY_MS = 1e11;
+const TIMER_AS_DELAY =
+  'processByKey: setTimer got a time decades before the event, so the timer fires at once. It takes a time, not a ' +
+  'delay: write context.setTimer(context.time + delay).';
+const RETURN_DROPPED =
+  'processByKey: a generator returned a value that is not an array, so it is not emitted. Yield it instead.';
 
 /** What a callback of `processByKey` works with. It stands for the present key, and only until the callback is over. */
 export interface KeyContext<K, S> {
@@ -18,15 +27,16 @@ export interface KeyContext<K, S> {
   /** The key's state, made by `initial` when first read. Change it or replace it; `undefined` frees it. */
   state: S;
   /** Asks for `onTimer` at an event time. A key has one timer for each time. `Infinity` means at completion. */
-  readonly setTimer: (time: Time) => void;
+  readonly setTimer: (time: Time | string) => void;
   /** Takes a timer back, if it is set. */
-  readonly deleteTimer: (time: Time) => void;
+  readonly deleteTimer: (time: Time | string) => void;
   /** Frees the key's state and deletes its timers. */
   readonly clear: () => void;
 }
 
-/** What a callback emits: the values of an array that it returns, or those that it yields, or nothing. */
-export type Emitted<O> = readonly O[] | Generator<O, void, undefined> | undefined | void;
+/** What a callback emits: the values of an array that it returns, or those that it yields, or both, or nothing. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a generator need not return.
+export type Emitted<O> = readonly O[] | Generator<O, void | readonly O[], undefined> | undefined | void;
 
 export interface ProcessRule<T, K, S, O> {
   readonly key: (value: T) => K;
@@ -52,6 +62,8 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnap
   private key = null as K;
   private time = -Infinity;
   private ending = false;
+  private readonly warnOfDelay = onceWarning('timer-as-delay', TIMER_AS_DELAY);
+  private readonly warnOfReturn = onceWarning('return-dropped', RETURN_DROPPED);
 
   constructor(
     private readonly rule: ProcessRule<T, K, S, O>,
@@ -137,18 +149,25 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnap
 
   private finish(emitted: Emitted<O>, callback: string): void {
     if (emitted !== undefined) {
-      if (!Array.isArray(emitted) && !isIterator(emitted)) {
+      if (!isEmittable(emitted)) {
         throw new TypeError(
           `processByKey: ${callback} must return an array of the values to emit, or nothing, or be a generator, ` +
             `but gave ${emitted instanceof Promise ? 'a promise' : show(emitted)}`,
         );
       }
-      for (const value of emitted) {
+      for (const value of Array.isArray(emitted) ? emitted : this.valuesOf(emitted)) {
         this.host.emit(value);
         if (this.host.closed) break;
       }
     }
     this.phase = 'idle';
+  }
+
+  /** What a generator yields, and then what it returns. */
+  private *valuesOf(generator: unknown): Generator<O> {
+    let rest = generator;
+    while (isEmittable(rest)) rest = yield* rest as Generator<O>;
+    if (rest !== undefined) this.warnOfReturn();
   }
 
   private currentKey(): K {
@@ -170,10 +189,11 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnap
     putOrDelete(this.states, this.currentKey(), state);
   }
 
-  private setTimer(time: Time): void {
+  private setTimer(time: Time | string): void {
     const key = this.currentKey();
     const timeMs = timerMs(time);
     if (!this.rule.onTimer) throw new TypeError('processByKey: a timer was set, but there is no onTimer');
+    if (timeMs > 0 && timeMs < LONGEST_DELAY_MS && this.time >= 10 * LONGEST_DELAY_MS) this.warnOfDelay();
     // Time stops with the input; otherwise a timer that sets the next one would never let the stream complete.
     if (this.ending) return;
     if (this.phase === 'timer' && timeMs <= this.time) {
@@ -213,12 +233,14 @@ export class ProcessLogic<T, K extends Key, S, O> implements Logic<T, TimersSnap
   }
 }
 
-function timerMs(time: Time): number {
-  const ms = toEpochMs(time);
-  if (Number.isNaN(ms)) throw optionError('processByKey', "a timer's time", 'epoch ms, a Date or a DateTime', time);
+function timerMs(time: Time | string): number {
+  const ms = eventTimeMs(time);
+  if (Number.isNaN(ms)) throw optionError('processByKey', "a timer's time", TIME_FORMS, time);
   return ms;
 }
 
-function isIterator(value: unknown): boolean {
-  return typeof value === 'object' && value !== null && Symbol.iterator in value && 'next' in value;
+function isEmittable(value: unknown): boolean {
+  return (
+    Array.isArray(value) || (typeof value === 'object' && value !== null && Symbol.iterator in value && 'next' in value)
+  );
 }

@@ -1,14 +1,14 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
-import type { Time } from '../../engine/time.js';
+import type { AtLeast, Time } from '../../engine/time.js';
 import { warn } from '../../engine/warning.js';
 import { defineOperator } from '../../runtime/define-operator.js';
 import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
 import { partIn } from '../../runtime/part-mark.js';
 
-export interface WithWatermarksOptions<T> extends OperatorOptions, WatermarkOptions {
+export interface WithWatermarksOptions<T, U = T> extends OperatorOptions, WatermarkOptions {
   /** The event time of a value. */
-  readonly time: (value: T) => Time;
+  readonly time: (value: U) => Time | string;
   readonly maxDelay: Duration;
 }
 
@@ -39,7 +39,9 @@ export interface WithWatermarksOptions<T> extends OperatorOptions, WatermarkOpti
  *
  * @see {@link pipeline}
  */
-export function withWatermarks<T>(options: WithWatermarksOptions<T>): MonoTypeOperatorFunction<T> {
+export function withWatermarks<T extends AtLeast<U>, U = T>(
+  options: WithWatermarksOptions<T, U>,
+): MonoTypeOperatorFunction<T> {
   const name = 'withWatermarks';
   checkTimedOptions(name, options, ['time']);
   durationMs(name, 'maxDelay', options.maxDelay, 'nonNegative');

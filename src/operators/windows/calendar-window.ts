@@ -2,12 +2,14 @@ import type { OperatorFunction } from 'rxjs';
 import type { Key } from '../../engine/key.js';
 import { checkChoice } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
+import type { AtLeast } from '../../engine/time.js';
 import { CalendarGrid, type CalendarUnit } from '../../engine/windows/calendar-grid.js';
 import { checkTimedOptions } from '../../runtime/options.js';
 import { checkZone } from '../../text/zone.js';
 import { defineFixedWindow, FIXED_WINDOW_OPTIONS, type FixedWindowOptions } from './define-window.js';
 
-export interface CalendarWindowOptions<T, K extends Key, R, S = unknown> extends FixedWindowOptions<T, K, R, S> {
+export interface CalendarWindowOptions<T, K extends Key, R, S = unknown, U = T>
+  extends FixedWindowOptions<T, K, R, S, U> {
   readonly unit: CalendarUnit;
   /** An IANA name, such as `'America/New_York'` or `'UTC'`. */
   readonly zone: string;
@@ -39,8 +41,8 @@ export interface CalendarWindowOptions<T, K extends Key, R, S = unknown> extends
  *
  * @see `tumblingWindow`, `windowRows`
  */
-export function calendarWindow<T, const K extends Key = null, R = T[], S = unknown>(
-  options: CalendarWindowOptions<T, K, R, S>,
+export function calendarWindow<T extends AtLeast<U>, const K extends Key = null, R = T[], S = unknown, U = T>(
+  options: CalendarWindowOptions<T, K, R, S, U>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const name = 'calendarWindow';
   checkTimedOptions(name, options, ['unit', 'zone', ...FIXED_WINDOW_OPTIONS]);

@@ -17,9 +17,12 @@ import type { EndOptions, OperatorOptions, WatermarkOptions } from '../../runtim
 import { readFixedWindows } from '../format-1/windows.js';
 
 /** The options that every window takes. */
-export interface WindowOptions<T, K extends Key, R, S = unknown> extends OperatorOptions, WatermarkOptions, EndOptions {
+export interface WindowOptions<T, K extends Key, R, S = unknown, U = T>
+  extends OperatorOptions,
+    WatermarkOptions,
+    EndOptions {
   /** When an event happened. */
-  readonly time: (value: T) => Time;
+  readonly time: (value: U) => Time | string;
   /** What gives a row of its own. Without it there is one row, with key `null`. */
   readonly key?: (value: T) => K;
   /** What to compute for each row. Without it the value is the events, in time order. */
@@ -31,7 +34,7 @@ export interface WindowOptions<T, K extends Key, R, S = unknown> extends Operato
 }
 
 /** The options that tumbling, hopping and calendar windows take. */
-export interface FixedWindowOptions<T, K extends Key, R, S = unknown> extends WindowOptions<T, K, R, S> {
+export interface FixedWindowOptions<T, K extends Key, R, S = unknown, U = T> extends WindowOptions<T, K, R, S, U> {
   /**
    * A key goes on getting a row, with the aggregate of nothing, in each window that starts at most this long after the start
    * of the last one in which it had an event. It may be `Infinity`. Default 0.
@@ -58,7 +61,7 @@ interface WindowKind<T, K extends Key, R, Snapshot> {
 
 /** Checks the options that all windows share, and makes the operator. */
 export function defineWindow<T, K extends Key, R, Snapshot>(
-  options: WindowOptions<T, K, R>,
+  options: WindowOptions<T, K, R, unknown, never>,
   { name, settings, create, fromFormat1 }: WindowKind<T, K, R, Snapshot>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const { time, key, aggregate = collect() as AggregateOption<T, R>, allowedLateness = 0, earlyEvery } = options;
@@ -82,7 +85,7 @@ export function defineWindow<T, K extends Key, R, Snapshot>(
 /** Makes an operator of windows whose bounds are known beforehand. */
 export function defineFixedWindow<T, K extends Key, R>(
   name: string,
-  options: FixedWindowOptions<T, K, R>,
+  options: FixedWindowOptions<T, K, R, unknown, never>,
   settings: Record<string, number | string>,
   grid: Grid,
 ): OperatorFunction<T, WindowResult<K, R>> {

@@ -2,12 +2,13 @@ import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import type { WindowResult } from '../../engine/row.js';
+import type { AtLeast } from '../../engine/time.js';
 import { Sessions } from '../../engine/windows/sessions.js';
 import { checkTimedOptions } from '../../runtime/options.js';
 import { readSessions } from '../format-1/sessions.js';
 import { defineWindow, WINDOW_OPTIONS, type WindowOptions } from './define-window.js';
 
-export interface SessionWindowOptions<T, K extends Key, R, S = unknown> extends WindowOptions<T, K, R, S> {
+export interface SessionWindowOptions<T, K extends Key, R, S = unknown, U = T> extends WindowOptions<T, K, R, S, U> {
   /** The silence that ends a session. */
   readonly gap: Duration;
 }
@@ -42,8 +43,8 @@ export interface SessionWindowOptions<T, K extends Key, R, S = unknown> extends 
  *
  * @see `tumblingWindow`, `windowRows`, `processByKey`
  */
-export function sessionWindow<T, const K extends Key = null, R = T[], S = unknown>(
-  options: SessionWindowOptions<T, K, R, S>,
+export function sessionWindow<T extends AtLeast<U>, const K extends Key = null, R = T[], S = unknown, U = T>(
+  options: SessionWindowOptions<T, K, R, S, U>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const name = 'sessionWindow';
   checkTimedOptions(name, options, ['gap', ...WINDOW_OPTIONS]);

@@ -1,17 +1,17 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { checkFunction, optionError } from '../../engine/options.js';
-import { showTime, type Time, toEpochMs } from '../../engine/time.js';
+import { type AtLeast, eventTimeMs, showTime, TIME_FORMS, type Time } from '../../engine/time.js';
 import { defineTransform } from '../../runtime/define-operator.js';
 import { invalidTimeMessage } from '../../runtime/event-clock.js';
 import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
 
-export interface TimeRangeOptions<T> extends OperatorOptions {
+export interface TimeRangeOptions<T, U = T> extends OperatorOptions {
   /** When an event happened. */
-  readonly time: (value: T) => Time;
+  readonly time: (value: U) => Time | string;
   /** The earliest time to pass. `-Infinity` sets no bound. */
-  readonly from: Time;
+  readonly from: Time | string;
   /** The latest time to pass. `Infinity` sets no bound. */
-  readonly to: Time;
+  readonly to: Time | string;
 }
 
 /**
@@ -38,13 +38,13 @@ export interface TimeRangeOptions<T> extends OperatorOptions {
  *
  * @see `tumblingWindow`, `orderByTime`
  */
-export function timeRange<T>(options: TimeRangeOptions<T>): MonoTypeOperatorFunction<T> {
+export function timeRange<T extends AtLeast<U>, U = T>(options: TimeRangeOptions<T, U>): MonoTypeOperatorFunction<T> {
   const name = 'timeRange';
   checkOptions(name, options, ['time', 'from', 'to']);
   const time = checkFunction(name, 'time', options.time);
   const bound = (option: 'from' | 'to'): number => {
-    const ms = toEpochMs(options[option]);
-    if (Number.isNaN(ms)) throw optionError(name, option, 'epoch ms, a Date or a luxon DateTime', options[option]);
+    const ms = eventTimeMs(options[option]);
+    if (Number.isNaN(ms)) throw optionError(name, option, TIME_FORMS, options[option]);
     return ms;
   };
   const from = bound('from');
@@ -54,8 +54,8 @@ export function timeRange<T>(options: TimeRangeOptions<T>): MonoTypeOperatorFunc
     name,
     options,
     create: (host) => (value) => {
-      const given = time(value);
-      const timeMs = toEpochMs(given);
+      const given = time(value as never);
+      const timeMs = eventTimeMs(given);
       if (!Number.isFinite(timeMs)) host.reject('invalid', invalidTimeMessage(given), value);
       else if (from <= timeMs && timeMs <= to) host.emit(value);
     },

@@ -1,4 +1,4 @@
-import { toEpochMs } from '../../engine/time.js';
+import { eventTimeMs } from '../../engine/time.js';
 import type { WatermarkSettings } from '../../runtime/options.js';
 import type { SourceOptions } from '../../runtime/source-spec.js';
 
@@ -14,7 +14,7 @@ export function mergeTimeOf<T>(
   let limit = -Infinity;
   return (value) => {
     try {
-      const timeMs = toEpochMs(time(value));
+      const timeMs = eventTimeMs(time(value));
       if (timeMs > limit) limit = Date.now() + maxFutureMs;
       return Number.isFinite(timeMs) && timeMs <= limit ? timeMs : Number.NaN;
     } catch {

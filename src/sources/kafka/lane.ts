@@ -1,5 +1,5 @@
 import { RecordError, type Reject } from '../../engine/reject.js';
-import { showTime, type Time, toEpochMs } from '../../engine/time.js';
+import { eventTimeMs, showTime, type Time } from '../../engine/time.js';
 import type { IncomingRecord } from '../../kafka/client/types.js';
 import type { CodecContext, Decoder } from '../../kafka/codecs/codec.js';
 import { PartitionLog, type Sized } from '../../kafka/partition-log.js';
@@ -13,7 +13,7 @@ export type Rejected = Omit<Reject, 'operator'>;
 export interface Decoding<V, K> {
   readonly codec: Decoder<V>;
   readonly keyCodec: Decoder<K>;
-  readonly time: ((message: KafkaMessage<V, K>) => Time) | undefined;
+  readonly time: ((message: KafkaMessage<V, K>) => Time | string) | undefined;
   readonly watermarks: WatermarkSettings;
   readonly signal: AbortSignal;
 }
@@ -148,7 +148,7 @@ export class Lane<V, K> {
     const { time: timeOf, watermarks } = this.decoding;
     // Kafka's -1 says that a record has no timestamp.
     const time = timeOf ? timeOf(message) : message.timestamp < 0 ? undefined : message.timestamp;
-    const timeMs = typeof time === 'number' ? time : toEpochMs(time);
+    const timeMs = eventTimeMs(time);
     const clocked = watermarks.maxDelayMs !== undefined;
     if (timeMs > this.futureLimit) this.futureLimit = Date.now() + (clocked ? watermarks.maxFutureMs : DAY_MS);
     if (Number.isFinite(timeMs) && timeMs <= this.futureLimit) {

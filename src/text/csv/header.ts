@@ -1,4 +1,4 @@
-import { looksLikeTime } from '../parse-time.js';
+import { looksLikeTime } from '../../engine/time-text.js';
 import { extentOf } from './layout.js';
 import { type SampleRow, startsWithQuote } from './sample.js';
 

@@ -1,6 +1,6 @@
 import { show } from '../../engine/options.js';
+import { looksLikeTime } from '../../engine/time-text.js';
 import { type DecimalMark, decimalMarkOf } from '../parse-number.js';
-import { looksLikeTime } from '../parse-time.js';
 import { FormatError } from '../parser.js';
 import { cellReader } from './cell-reader.js';
 import { warnOfDoubt } from './doubt.js';
