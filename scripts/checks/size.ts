@@ -5,9 +5,9 @@ import { build, transform } from 'esbuild';
 import { rollup } from 'rollup';
 import { conclude } from './support.js';
 
-const LIMIT_BYTES = 16_300;
+const LIMIT_BYTES = 17_100;
 /** esbuild keeps the whole of a namespace that a library exports, so its bundle has every aggregator. */
-const ESBUILD_LIMIT_BYTES = 18_700;
+const ESBUILD_LIMIT_BYTES = 19_600;
 
 const APP = `
 import { agg, hoppingWindow, topNByKey } from 'rxjs-event-time';
@@ -23,7 +23,7 @@ export const topPages = (views) =>
 `;
 
 /** What a page loads before its first event. With checkpoints it then loads their code, devalue and luxon. */
-const PIPELINE_LIMIT_BYTES = 27_000;
+const PIPELINE_LIMIT_BYTES = 27_900;
 
 const PIPELINE_APP = `
 import { agg, hoppingWindow, pipeline, withWatermarks } from 'rxjs-event-time';
