@@ -36,7 +36,12 @@ export default defineConfig({
       // `npm test` leaves this one to `npm run test:all`.
       {
         extends: true,
-        test: { name: 'disk-rest', include: ['test/operators/**/*.test.ts'], exclude: KEYED, setupFiles: ON_DISK },
+        test: {
+          name: 'disk-rest',
+          include: ['test/{jobs,operators}/**/*.test.ts'],
+          exclude: KEYED,
+          setupFiles: ON_DISK,
+        },
       },
     ],
     maxWorkers: '100%',

@@ -20,7 +20,7 @@ const withoutImport = (module, options) =>
     ...options,
   });
 const licence = `/*! This file includes devalue.\n\n${readFileSync('node_modules/devalue/LICENSE', 'utf8')}*/`;
-await withoutImport('runtime/checkpoints/on-demand');
+await withoutImport('runtime/supervision/on-demand');
 await withoutImport('runtime/checkpoints/codec', { bundle: true, external: ['luxon'], banner: { js: licence } });
 
 copyFileSync('scripts/jsdom-globals.cjs', 'dist/cjs/jsdom-globals.js');

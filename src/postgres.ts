@@ -1,3 +1,5 @@
+// `rxjs-event-time/postgres`: the sink and the checkpoint store.
+
 export type { PostgresPool } from './postgres/pool.js';
-export { type ToPostgresOptions, toPostgres } from './sinks/postgres/to-postgres.js';
-export { type PostgresCheckpointsOptions, postgresCheckpoints } from './stores/postgres-checkpoints.js';
+export { type PostgresCheckpointsOptions, postgresCheckpoints } from './postgres/postgres-checkpoints.js';
+export { type ToPostgresOptions, toPostgres } from './postgres/to-postgres.js';

@@ -1,4 +1,4 @@
-// Checks that imports point one way, that there are no cycles, and that what runs in a browser does not reach Node.
+// Checks that imports point one way, between files and between folders, and that what runs in a browser does not reach Node.
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
@@ -9,8 +9,10 @@ import { conclude, filesUnder } from './support.js';
 const LAYERS = [
   ['engine'],
   ['runtime'],
-  ['aggregates', 'disk', 'models', 'postgres', 'text'],
-  ['kafka', 'operators', 'sinks', 'sources', 'stores', 'testing'],
+  ['aggregates', 'disk', 'text'],
+  ['models'],
+  ['operators', 'sinks', 'sources', 'stores', 'testing'],
+  ['jobs', 'kafka', 'postgres'],
 ];
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
@@ -57,16 +59,35 @@ function* wrongDirections(): Generator<string> {
   }
 }
 
-function* cycles(): Generator<string> {
+type Edges = ReadonlyMap<string, Iterable<string>>;
+
+function* cycles(edges: Edges): Generator<string> {
   const done = new Set<string>();
-  function* visit(file: string, path: readonly string[]): Generator<string> {
-    if (path.includes(file)) yield `a cycle: ${[...path.slice(path.indexOf(file)), file].join(' → ')}`;
-    else if (!done.has(file)) {
-      for (const target of new Set(graph.get(file)?.files)) yield* visit(target, [...path, file]);
-      done.add(file);
+  function* visit(from: string, path: readonly string[]): Generator<string> {
+    if (path.includes(from)) yield `a cycle: ${[...path.slice(path.indexOf(from)), from].join(' → ')}`;
+    else if (!done.has(from)) {
+      for (const target of edges.get(from) ?? []) yield* visit(target, [...path, from]);
+      done.add(from);
     }
   }
-  for (const file of graph.keys()) yield* visit(file, []);
+  for (const from of edges.keys()) yield* visit(from, []);
+}
+
+const betweenFiles: Edges = new Map([...graph].map(([file, { files }]) => [file, new Set(files)]));
+
+/** The imports between the folders of one parent. The parent's own files count as one more folder. */
+function betweenFolders(): Edges {
+  const edges = new Map<string, Set<string>>();
+  for (const [file, { files }] of graph) {
+    for (const target of files) {
+      const paths = [file, target].map((path) => [...posix.dirname(path).split('/'), '*.ts']);
+      const fork = paths[0]!.findIndex((name, at) => name !== paths[1]![at]);
+      if (fork < 0) continue;
+      const [from, to] = paths.map((path) => path.slice(0, fork + 1).join('/'));
+      edges.set(from!, (edges.get(from!) ?? new Set<string>()).add(to!));
+    }
+  }
+  return edges;
 }
 
 function* nodeInBrowsers(): Generator<string> {
@@ -88,6 +109,12 @@ function* internalsInExamples(): Generator<string> {
 }
 
 conclude(
-  [...wrongDirections(), ...cycles(), ...nodeInBrowsers(), ...internalsInExamples()],
+  [
+    ...wrongDirections(),
+    ...cycles(betweenFiles),
+    ...cycles(betweenFolders()),
+    ...nodeInBrowsers(),
+    ...internalsInExamples(),
+  ],
   `the imports of ${graph.size} modules point one way, with no cycle`,
 );

@@ -7,7 +7,7 @@ import {
   type SinkResult,
   type SinkRun,
   type SinkWriter,
-} from '../runtime/define-sink.js';
+} from '../runtime/define/define-sink.js';
 
 /** One writing of a sink of your own. It gets one call at a time, and after one has failed, only `close`. */
 export interface SinkTarget<T, P = unknown> {

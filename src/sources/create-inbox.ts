@@ -1,9 +1,9 @@
 import type { Observable } from 'rxjs';
 import { checkInteger, checkKnown, optionError } from '../engine/options.js';
-import type { Checkpoints } from '../runtime/checkpoints/types.js';
-import { checkSourceOptions, defineSource } from '../runtime/define-source.js';
-import type { RuntimeReader, SourceBatch, SourceOptions } from '../runtime/source-spec.js';
-import { nextTurn } from '../runtime/timers.js';
+import { nextTurn } from '../runtime/clock/timers.js';
+import type { Checkpoints } from '../runtime/contracts/saving.js';
+import type { RuntimeReader, SourceBatch, SourceOptions } from '../runtime/contracts/source-spec.js';
+import { checkSourceOptions, defineSource } from '../runtime/define/define-source.js';
 
 export interface InboxOptions<T> extends SourceOptions<T> {
   /** The most pushes that may wait for their answer. One more is refused at once. 10,000 by default. */

@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { checkFunction, checkObject, optionError } from '../engine/options.js';
-import { checkSourceOptions, defineSource } from '../runtime/define-source.js';
-import type { SourceOptions, SourceReader } from '../runtime/source-spec.js';
+import type { SourceOptions, SourceReader } from '../runtime/contracts/source-spec.js';
+import { checkSourceOptions, defineSource } from '../runtime/define/define-source.js';
 
 export interface SourceDefinition<T, P = unknown> extends SourceOptions<T> {
   /** Names the source in rejects, statistics and checkpoints. `'createSource'` by default. */

@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { optionError } from '../engine/options.js';
-import { checkSourceOptions, defineSource } from '../runtime/define-source.js';
-import type { SourceBatch, SourceOptions, SourceReader } from '../runtime/source-spec.js';
+import type { SourceBatch, SourceOptions, SourceReader } from '../runtime/contracts/source-spec.js';
+import { checkSourceOptions, defineSource } from '../runtime/define/define-source.js';
 
 const BATCH_SIZE = 1024;
 

@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { optionError } from '../engine/options.js';
-import { checkSourceOptions, defineSource } from '../runtime/define-source.js';
-import type { SourceBatch, SourceOptions, SourceReader } from '../runtime/source-spec.js';
-import { nextTurn } from '../runtime/timers.js';
+import { nextTurn } from '../runtime/clock/timers.js';
+import type { SourceBatch, SourceOptions, SourceReader } from '../runtime/contracts/source-spec.js';
+import { checkSourceOptions, defineSource } from '../runtime/define/define-source.js';
 
 const NAME = 'fromAsyncIterable';
 const BATCH_SIZE = 1024;

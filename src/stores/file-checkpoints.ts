@@ -2,9 +2,9 @@ import { readdir, readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { makeFolder, replaceFile, syncFolder, withFile } from '../disk/durable.js';
 import { diskError, unlessMissing } from '../disk/errors.js';
+import { type FolderLock, lockFolder } from '../disk/folder-lock.js';
 import { checkInteger, optionError } from '../engine/options.js';
-import type { CheckpointStore } from '../runtime/checkpoints/store.js';
-import { type FolderLock, lockFolder } from './folder-lock.js';
+import type { CheckpointStore } from '../runtime/contracts/checkpoint-store.js';
 
 const FINISHED = /^checkpoint-(\d{10,16})$/;
 const UNFINISHED = /^checkpoint-\d{10,16}\.tmp$/;

@@ -5,7 +5,7 @@ import { type Time, toEpochMs } from '../engine/time.js';
 import { Registry } from '../runtime/checkpoints/registry.js';
 import type { SavedNode } from '../runtime/checkpoints/saved-node.js';
 import { States } from '../runtime/checkpoints/states.js';
-import { PipelineRun } from '../runtime/pipeline/pipeline-run.js';
+import { PipelineRun } from '../runtime/pipeline-run/pipeline-run.js';
 import { copyState } from './copy-state.js';
 import { harnessStorage } from './harness-storage.js';
 import { ManualInput } from './manual-input.js';

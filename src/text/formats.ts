@@ -3,11 +3,11 @@ import { CsvParser, type CsvState } from './csv/csv-parser.js';
 import type { CsvFormat } from './csv/format.js';
 import { csvSettings } from './csv/settings.js';
 import type { JsonFormat } from './json/format.js';
+import { JsonLinesParser, type JsonLinesState } from './json/json-lines-parser.js';
 import { jsonReaders } from './json/json-reader.js';
-import { JsonLinesParser, type JsonLinesState } from './json-lines-parser.js';
-import { LineParser } from './line-parser.js';
-import type { ParserState, TextFormat } from './parser.js';
-import { type TextOptions, textSettings } from './text-options.js';
+import { LineParser } from './lines/line-parser.js';
+import type { ParserState, TextFormat } from './lines/parser.js';
+import { type TextOptions, textSettings } from './lines/text-options.js';
 
 export function lineFormat(operator: string, options: TextOptions): TextFormat<string, ParserState> {
   return {

@@ -3,8 +3,8 @@ import { fromKafka, partitionedPipeline, repartition, toKafka } from 'rxjs-event
 import { beforeAll, describe, expect, it } from 'vitest';
 import { runKafkaTool } from '../../scripts/kafka/broker.js';
 import { createTopic } from '../../scripts/kafka/topics.js';
+import { connectionOf } from '../../src/kafka/client/connection.js';
 import { GroupClient } from '../../src/kafka/client/group-client.js';
-import { connectionOf } from '../../src/kafka/connection.js';
 import { memoryStore } from '../support/memory-store.js';
 import {
   all,

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { Fifo } from '../../src/engine/fifo.js';
+import { Fifo } from '../../src/engine/structures/fifo.js';
 
 it('keeps its order while it grows and shrinks', () => {
   const fifo = new Fifo<number>();

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { TimeIndex } from '../../src/engine/time-index.js';
+import { TimeIndex } from '../../src/engine/structures/time-index.js';
 
 function scan(index, time, low, high, limit = Infinity) {
   const found = [];

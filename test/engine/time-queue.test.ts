@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { TimeQueue } from '../../src/engine/time-queue.js';
+import { TimeQueue } from '../../src/engine/structures/time-queue.js';
 
 const drain = (queue) => Array.from({ length: queue.size }, () => queue.shift());
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { connectionOf, scrub } from '../../src/kafka/connection.js';
+import { connectionOf, scrub } from '../../src/kafka/client/connection.js';
 
 describe('a connection', () => {
   it('inherits config only for the same brokers, so that no secret goes to another cluster', () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { KafkaError } from '../../src/kafka/errors.js';
-import { Fetcher } from '../../src/kafka/fetcher.js';
-import { PartitionLog } from '../../src/kafka/partition-log.js';
+import { KafkaError } from '../../src/kafka/client/errors.js';
+import { Fetcher } from '../../src/kafka/client/fetcher.js';
+import { PartitionLog } from '../../src/kafka/client/partition-log.js';
 
 /** A fetcher whose brokers answer every request for records or offsets with one error. */
 function failingWith(code: number) {

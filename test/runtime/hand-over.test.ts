@@ -3,8 +3,8 @@ import { createSource, type PipelineStats, parseJson, pipeline } from 'rxjs-even
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { RecordError } from '../../src/engine/reject.js';
 import { SLICE } from '../../src/engine/work.js';
-import { defineOperator } from '../../src/runtime/define-operator.js';
-import { OperatorRun } from '../../src/runtime/operator-run.js';
+import { OperatorRun } from '../../src/runtime/adapter/operator-run.js';
+import { defineOperator } from '../../src/runtime/define/define-operator.js';
 import { memoryStore } from '../support/memory-store.js';
 import { countWindows, heardWarnings, range } from '../support/probes.js';
 

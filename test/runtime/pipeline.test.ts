@@ -1,7 +1,7 @@
 import { defer, EMPTY, lastValueFrom, merge, NEVER, Subject, take, tap, toArray } from 'rxjs';
 import { createSource, fromArray, mapAsync, type PipelineStats, pipeline, withWatermarks } from 'rxjs-event-time';
 import { describe, expect, it, vi } from 'vitest';
-import { defineSink } from '../../src/runtime/define-sink.js';
+import { defineSink } from '../../src/runtime/define/define-sink.js';
 import { countWindows, range, sleep, time, watch } from '../support/probes.js';
 
 const clock = { time, maxDelay: 0 };

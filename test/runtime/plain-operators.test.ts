@@ -29,7 +29,7 @@ import {
 } from 'rxjs';
 import { createSource, fromArray, lookupJoin, mapAsync, orderByTime, pipeline, withWatermarks } from 'rxjs-event-time';
 import { describe, expect, it, vi } from 'vitest';
-import { defineSink } from '../../src/runtime/define-sink.js';
+import { defineSink } from '../../src/runtime/define/define-sink.js';
 import { marbles } from '../support/marbles.js';
 import { memoryStore } from '../support/memory-store.js';
 import { countWindows, range, sleep, time, trickle, watch } from '../support/probes.js';

@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { createSource } from 'rxjs-event-time';
 import { onTestFinished, vi } from 'vitest';
-import { defineOperator } from '../../src/runtime/define-operator.js';
-import { checkTimedOptions } from '../../src/runtime/options.js';
+import { checkTimedOptions } from '../../src/runtime/contracts/options.js';
+import { defineOperator } from '../../src/runtime/define/define-operator.js';
 
 export const time = (ms: number) => ms;
 

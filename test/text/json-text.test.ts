@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { rowEncoder } from '../../src/sinks/postgres/rows.js';
-import { jsonText } from '../../src/text/json-text.js';
+import { rowEncoder } from '../../src/postgres/rows.js';
+import { jsonText } from '../../src/text/json/json-text.js';
 
 it('writes an ArrayBuffer as it writes its bytes', () => {
   const bytes = Uint8Array.of(1, 255);

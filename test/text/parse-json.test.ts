@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { parseJsonText } from '../../src/text/parse-json.js';
+import { parseJsonText } from '../../src/text/json/parse-json.js';
 
 it.each([
   ['9007199254740991', 9007199254740991],

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { parseBigInt, parseInteger, parseNumber } from '../../src/text/parse-number.js';
+import { parseBigInt, parseInteger, parseNumber } from '../../src/text/values/parse-number.js';
 
 it.each([
   ['-1.5', null, -1.5],

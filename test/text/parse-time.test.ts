@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { DateTime, Settings } from 'luxon';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { timeParser } from '../../src/text/parse-time.js';
+import { timeParser } from '../../src/text/values/parse-time.js';
 
 const NOON = Date.UTC(2024, 2, 4, 12);
 const parse = (text: string, options = {}) => timeParser('test', options)(text);

@@ -1,5 +1,5 @@
 import type { Key } from '../key.js';
-import { countOf, nodeAt, type TimeNode, withNode, withoutNode } from '../time-tree.js';
+import { countOf, nodeAt, type TimeNode, withNode, withoutNode } from '../structures/time-tree.js';
 import type { Table } from './state.js';
 
 /** For each key, a tree of things that start at distinct times: its sessions, or its timers. */

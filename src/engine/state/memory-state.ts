@@ -1,7 +1,7 @@
 import type { Key } from '../key.js';
-import { KeyTable } from '../key-table.js';
 import { byKey, keptKey } from '../row.js';
-import { TimeQueue } from '../time-queue.js';
+import { KeyTable } from '../structures/key-table.js';
+import { TimeQueue } from '../structures/time-queue.js';
 import { STRIDE, STRIDE_STEPS, sorted, type Work } from '../work.js';
 import type { Entry, State, Table } from './state.js';
 

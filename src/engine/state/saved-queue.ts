@@ -1,4 +1,4 @@
-import { TimeQueue } from '../time-queue.js';
+import { TimeQueue } from '../structures/time-queue.js';
 import type { Work } from '../work.js';
 import { type Codec, fieldsOf, type Part, queueLine, shiftLines } from './part.js';
 import type { Queue } from './state.js';

@@ -1,5 +1,5 @@
 import type { Key } from '../key.js';
-import type { TimeNode } from '../time-tree.js';
+import type { TimeNode } from '../structures/time-tree.js';
 import type { Work } from '../work.js';
 import { Forest } from './forest.js';
 import type { Queue, State } from './state.js';

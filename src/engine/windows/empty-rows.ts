@@ -1,8 +1,8 @@
 import type { Aggregation } from '../aggregation.js';
 import type { Key } from '../key.js';
-import { KeyTable } from '../key-table.js';
 import { byKey, keptKey, type Row } from '../row.js';
 import type { Queue } from '../state/state.js';
+import { KeyTable } from '../structures/key-table.js';
 import { sorted, type Work } from '../work.js';
 
 /** A key has a row in each window that starts from `first` to `last + emptyMs`. It had events in those two. */

@@ -1,6 +1,6 @@
-import { emitWindow, FiringWatch } from '../firings.js';
 import { type Key, normalizeKey } from '../key.js';
-import type { Host, Logic } from '../logic.js';
+import { emitWindow, FiringWatch } from '../logic/firings.js';
+import type { Host, Logic } from '../logic/logic.js';
 import { type Firing, type Row, rowsOf, type WindowResult } from '../row.js';
 import { showTime } from '../time.js';
 import { inStrides, type MaybeWork, type Work } from '../work.js';

@@ -1,13 +1,13 @@
-import { emitWindow, FiringWatch } from '../firings.js';
 import { type Key, normalizeKey } from '../key.js';
-import type { Host, Logic } from '../logic.js';
+import { emitWindow, FiringWatch } from '../logic/firings.js';
+import type { Host, Logic } from '../logic/logic.js';
 import { RecordError } from '../reject.js';
 import { type Firing, keptKey, type WindowResult } from '../row.js';
 import { Forest } from '../state/forest.js';
 import { Sorter } from '../state/sorter.js';
 import type { Queue } from '../state/state.js';
 import { needsSweep, sweep } from '../state/sweep.js';
-import { lastBefore, type TimeNode } from '../time-tree.js';
+import { lastBefore, type TimeNode } from '../structures/time-tree.js';
 import type { MaybeWork, Work } from '../work.js';
 import type { WindowRules } from './rules.js';
 

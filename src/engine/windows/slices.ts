@@ -1,9 +1,9 @@
 import type { Key } from '../key.js';
-import { KeyTable } from '../key-table.js';
 import { RecordError } from '../reject.js';
 import { keptKey } from '../row.js';
 import type { Ledger, State } from '../state/state.js';
-import { TimeHeap } from '../time-heap.js';
+import { KeyTable } from '../structures/key-table.js';
+import { TimeHeap } from '../structures/time-heap.js';
 import { inStrides, type Work } from '../work.js';
 import type { Grid, Span } from './grid.js';
 import { Cell, Slice, Track } from './slice.js';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Connection, scrub } from '../connection.js';
-import { CODE, hasCode, isOutage, KafkaError } from '../errors.js';
+import { type Connection, scrub } from './connection.js';
+import { CODE, hasCode, isOutage, KafkaError } from './errors.js';
 import {
   type Callback,
   loadClient,

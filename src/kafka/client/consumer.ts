@@ -1,6 +1,6 @@
-import type { Connection } from '../connection.js';
-import { CODE } from '../errors.js';
 import { Client, COMMON_SETTINGS, REQUEST_MS } from './client.js';
+import type { Connection } from './connection.js';
+import { CODE } from './errors.js';
 import type { Callback, NativeConsumer, NativeModule, NativeOffset } from './native.js';
 import { type IncomingRecord, type PartitionOffset, placeOf, type TopicPartition } from './types.js';
 

@@ -1,6 +1,6 @@
-import { CODE } from '../errors.js';
 import { REQUEST_MS } from './client.js';
 import { bare, Consumer } from './consumer.js';
+import { CODE } from './errors.js';
 import type { NativeError, NativeOffset } from './native.js';
 import type { PartitionOffset, TopicPartition } from './types.js';
 

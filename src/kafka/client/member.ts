@@ -1,7 +1,7 @@
-import type { Connection } from '../connection.js';
-import { CODE, hasCode, isOutage, isUnknownTopic } from '../errors.js';
 import { LATEST } from './client.js';
+import type { Connection } from './connection.js';
 import { Consumer } from './consumer.js';
+import { CODE, hasCode, isOutage, isUnknownTopic } from './errors.js';
 import type { NativeError } from './native.js';
 import type { TopicPartition } from './types.js';
 

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Connection } from '../connection.js';
-import { CODE, hasCode, KafkaError } from '../errors.js';
 import { Client, COMMON_SETTINGS, REQUEST_MS } from './client.js';
+import type { Connection } from './connection.js';
 import type { Consumer } from './consumer.js';
+import { CODE, hasCode, KafkaError } from './errors.js';
 import type { Callback, NativeError, NativeModule, NativeProducer } from './native.js';
 import type { OutgoingRecord, PartitionOffset } from './types.js';
 

@@ -1,5 +1,5 @@
-import { jsonText } from '../../text/json-text.js';
-import { parseJsonText } from '../../text/parse-json.js';
+import { jsonText } from '../../text/json/json-text.js';
+import { parseJsonText } from '../../text/json/parse-json.js';
 import type { Codec } from './codec.js';
 import { decodeText } from './text.js';
 

@@ -1,8 +1,8 @@
 import type { Consumer } from '../client/consumer.js';
+import { CODE, KafkaError } from '../client/errors.js';
+import { Fetcher } from '../client/fetcher.js';
+import { PartitionLog } from '../client/partition-log.js';
 import type { IncomingRecord, TopicPartition } from '../client/types.js';
-import { CODE, KafkaError } from '../errors.js';
-import { Fetcher } from '../fetcher.js';
-import { PartitionLog } from '../partition-log.js';
 
 /** Each may have half a megabyte. */
 const POLL_RECORDS = 16;

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { GraphNode } from '../../runtime/graph/types.js';
-import { warnTo } from '../../runtime/supervision/run-warnings.js';
+import type { GraphNode } from '../../runtime/contracts/graph.js';
+import { warnTo } from '../../runtime/pipeline-run/run-warnings.js';
+import type { Connection } from '../client/connection.js';
+import { checkSameTopic, isOutage } from '../client/errors.js';
 import { Member, type MemberListener } from '../client/member.js';
 import type { TopicDescription } from '../client/types.js';
-import type { Connection } from '../connection.js';
-import { checkSameTopic, isOutage } from '../errors.js';
 import { stepsWithPartialResults } from './partial-results.js';
 import { StateTopic } from './state-topic.js';
 import type { Application } from './task.js';

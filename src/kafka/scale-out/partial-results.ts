@@ -1,6 +1,6 @@
-import type { GraphNode } from '../../runtime/graph/types.js';
+import type { GraphNode } from '../../runtime/contracts/graph.js';
+import { partIn } from '../../runtime/contracts/part-mark.js';
 import { portsUpstream } from '../../runtime/graph/walk.js';
-import { partIn } from '../../runtime/part-mark.js';
 
 /** The jobs that no one key serves. */
 const GLOBAL = /^(nexmarkQ[4-7]|topPagesByGender|popularApps|exchangeStats)$/;

@@ -2,11 +2,11 @@ import { Observable, type ObservableInput } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkFunction, checkKnown } from '../../engine/options.js';
 import type { Warning } from '../../engine/warning.js';
-import type { RejectHandler } from '../../runtime/options.js';
-import { checkRunOptions, RUN_OPTIONS } from '../../runtime/pipeline/pipeline.js';
-import type { StateStore } from '../../runtime/state-store.js';
-import type { PipelineStats } from '../../runtime/supervision/stats.js';
-import { checkName, checkTopics, connectionOf, KAFKA_OPTIONS, type KafkaOptions } from '../connection.js';
+import type { RejectHandler } from '../../runtime/contracts/options.js';
+import type { StateStore } from '../../runtime/contracts/state-store.js';
+import { checkRunOptions, RUN_OPTIONS } from '../../runtime/pipeline.js';
+import type { PipelineStats } from '../../runtime/pipeline-run/stats.js';
+import { checkName, checkTopics, connectionOf, KAFKA_OPTIONS, type KafkaOptions } from '../client/connection.js';
 import { GroupRun } from './group-run.js';
 
 export interface PartitionedPipelineOptions extends KafkaOptions {

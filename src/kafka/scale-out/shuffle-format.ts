@@ -3,7 +3,7 @@
 import { RecordError } from '../../engine/reject.js';
 import type { Codec } from '../../engine/state/part.js';
 import { loadCodec } from '../../runtime/checkpoints/codec.js';
-import type { Signal } from '../../runtime/graph/types.js';
+import type { Signal } from '../../runtime/contracts/graph.js';
 
 const FORMAT = 1;
 

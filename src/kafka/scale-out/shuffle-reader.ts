@@ -1,12 +1,12 @@
-import { combineWatermarks } from '../../engine/watermark.js';
-import type { Signal } from '../../runtime/graph/types.js';
-import type { ClockedBatch, RuntimeReader } from '../../runtime/source-spec.js';
+import { combineWatermarks } from '../../engine/logic/watermark.js';
+import type { Signal } from '../../runtime/contracts/graph.js';
+import type { ClockedBatch, RuntimeReader } from '../../runtime/contracts/source-spec.js';
 import { EARLIEST } from '../client/client.js';
 import { Consumer } from '../client/consumer.js';
+import { CODE, checkSameTopic, hasCode } from '../client/errors.js';
+import { Fetcher } from '../client/fetcher.js';
+import { PartitionLog } from '../client/partition-log.js';
 import type { IncomingRecord } from '../client/types.js';
-import { CODE, checkSameTopic, hasCode } from '../errors.js';
-import { Fetcher } from '../fetcher.js';
-import { PartitionLog } from '../partition-log.js';
 import type { Progress } from '../transactions/commits.js';
 import type { Shipment, WriterClock } from './shuffle-format.js';
 import { type TaskScope, withLongerFetches } from './task-scope.js';

@@ -1,6 +1,6 @@
 import { type Key, normalizeKey } from '../../engine/key.js';
 import { RecordError } from '../../engine/reject.js';
-import type { RuntimeHost, RuntimeLogic } from '../../runtime/operator-spec.js';
+import type { RuntimeHost, RuntimeLogic } from '../../runtime/contracts/operator-spec.js';
 import { partitioner } from './partition-of.js';
 import type { WriterClock } from './shuffle-format.js';
 import type { TaskScope } from './task-scope.js';

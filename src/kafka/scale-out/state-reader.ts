@@ -1,7 +1,7 @@
 import { EARLIEST, LATEST } from '../client/client.js';
 import type { Consumer } from '../client/consumer.js';
+import { CODE, KafkaError } from '../client/errors.js';
 import { type IncomingRecord, placeOf, type TopicPartition } from '../client/types.js';
-import { CODE, KafkaError } from '../errors.js';
 import { Cursor } from './cursor.js';
 import { CONTENTS_KEY, type Contents, decodeContents, keysOf, type PlacedBundle, unpack } from './state-format.js';
 import type { StateTopic } from './state-topic.js';

@@ -1,6 +1,6 @@
 import { LATEST } from '../client/client.js';
+import type { Connection } from '../client/connection.js';
 import { Consumer } from '../client/consumer.js';
-import type { Connection } from '../connection.js';
 import { Cursor } from './cursor.js';
 import { FINISHED_KEY } from './state-format.js';
 

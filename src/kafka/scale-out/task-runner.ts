@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ObservableInput } from 'rxjs';
 import type { Warning } from '../../engine/warning.js';
-import { ambient } from '../../runtime/graph/ambient.js';
-import type { RejectHandler } from '../../runtime/options.js';
-import { pipeline } from '../../runtime/pipeline/pipeline.js';
-import type { StateStore } from '../../runtime/state-store.js';
-import type { PipelineStats } from '../../runtime/supervision/stats.js';
-import { KafkaError } from '../errors.js';
+import { ambient } from '../../runtime/contracts/ambient.js';
+import type { RejectHandler } from '../../runtime/contracts/options.js';
+import type { StateStore } from '../../runtime/contracts/state-store.js';
+import { pipeline } from '../../runtime/pipeline.js';
+import type { PipelineStats } from '../../runtime/pipeline-run/stats.js';
+import { KafkaError } from '../client/errors.js';
 import { type Application, Task } from './task.js';
 
 /** Long enough for a member that has been put out of its group to learn so, before it fences the new owner. */

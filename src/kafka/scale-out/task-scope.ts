@@ -1,6 +1,6 @@
-import type { Context } from '../../runtime/graph/types.js';
+import type { Context } from '../../runtime/contracts/graph.js';
+import type { Connection } from '../client/connection.js';
 import type { TopicDescription } from '../client/types.js';
-import type { Connection } from '../connection.js';
 import type { Commits, Output } from '../transactions/commits.js';
 import type { ShuffleFormat } from './shuffle-format.js';
 

@@ -1,4 +1,4 @@
-import type { CheckpointStore } from '../../runtime/checkpoints/store.js';
+import type { CheckpointStore } from '../../runtime/contracts/checkpoint-store.js';
 import type { Producer } from '../client/producer.js';
 import type { TopicPartition } from '../client/types.js';
 import {

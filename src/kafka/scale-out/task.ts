@@ -1,8 +1,8 @@
-import type { Context, GraphNode } from '../../runtime/graph/types.js';
+import type { Context, GraphNode } from '../../runtime/contracts/graph.js';
+import type { Connection } from '../client/connection.js';
 import type { Consumer } from '../client/consumer.js';
 import { TransactionalProducer } from '../client/producer.js';
 import type { TopicDescription } from '../client/types.js';
-import type { Connection } from '../connection.js';
 import { checkShared, commitsByRun, type Progress } from '../transactions/commits.js';
 import { ShuffleFormat } from './shuffle-format.js';
 import { StateReader } from './state-reader.js';

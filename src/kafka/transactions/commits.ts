@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Context } from '../../runtime/graph/types.js';
+import type { Context } from '../../runtime/contracts/graph.js';
+import type { Connection } from '../client/connection.js';
 import type { Producer } from '../client/producer.js';
 import type { PartitionOffset } from '../client/types.js';
-import type { Connection } from '../connection.js';
 
 /** How far one source has come, for the group that it reports to. */
 export interface Progress {

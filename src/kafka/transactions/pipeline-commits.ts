@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Participant } from '../../runtime/checkpoints/types.js';
-import type { Context } from '../../runtime/graph/types.js';
+import type { Context } from '../../runtime/contracts/graph.js';
+import type { Participant } from '../../runtime/contracts/saving.js';
+import type { Connection } from '../client/connection.js';
 import type { TopicPartition } from '../client/types.js';
-import type { Connection } from '../connection.js';
 import { type Commits, checkShared, commitsByRun, type Progress } from './commits.js';
 import { OffsetReporter } from './offset-reporter.js';
 import { Transactions } from './transactions.js';

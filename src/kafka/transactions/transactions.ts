@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Connection } from '../client/connection.js';
+import { CODE, hasCode, isOutage, KafkaError } from '../client/errors.js';
 import { GroupClient } from '../client/group-client.js';
 import { TransactionalProducer } from '../client/producer.js';
 import type { OutgoingRecord, TopicDescription, TopicPartition } from '../client/types.js';
-import type { Connection } from '../connection.js';
-import { CODE, hasCode, isOutage, KafkaError } from '../errors.js';
 import type { Output, Progress } from './commits.js';
 
 /** How long an outage is waited out. */

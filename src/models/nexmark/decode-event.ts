@@ -1,7 +1,7 @@
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { toEpochMs } from '../../engine/time.js';
-import { parseUtcTime } from '../../text/parse-time.js';
+import { parseUtcTime } from '../../text/values/parse-time.js';
 import type { NexmarkAuction, NexmarkBid, NexmarkEvent, NexmarkPerson } from './events.js';
 
 type Fields = Readonly<Record<string, unknown>>;

@@ -2,7 +2,7 @@ import type { Zone } from 'luxon';
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { utcTime } from '../../engine/time-text.js';
-import { wallClockOf } from '../../text/zone.js';
+import { wallClockOf } from '../../text/values/zone.js';
 import { literal, type Refuse, type Variable } from './log-format.js';
 
 type Part =

@@ -1,17 +1,17 @@
 import { from, type ObservableInput, type ObservedValueOf, type OperatorFunction, Subscription } from 'rxjs';
-import { Fifo } from '../../engine/fifo.js';
-import { originAt } from '../../engine/logic.js';
+import { originAt } from '../../engine/logic/logic.js';
 import { checkFunction, checkInteger } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import type { Queue } from '../../engine/state/state.js';
+import { Fifo } from '../../engine/structures/fifo.js';
 import { SLICE } from '../../engine/work.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { withFrame } from '../../runtime/graph/ambient.js';
-import type { Frame } from '../../runtime/graph/types.js';
-import type { RuntimeHost, RuntimeLogic } from '../../runtime/operator-spec.js';
-import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
-import { checkQueue, DEFAULT_MAX_QUEUE } from '../../runtime/queue-limit.js';
-import { readMapAsync } from '../format-1/time.js';
+import { withFrame } from '../../runtime/contracts/ambient.js';
+import type { Frame } from '../../runtime/contracts/graph.js';
+import type { RuntimeHost, RuntimeLogic } from '../../runtime/contracts/operator-spec.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
+import { checkQueue, DEFAULT_MAX_QUEUE } from '../../runtime/define/queue-limit.js';
+import { readMapAsync } from './format-1.js';
 
 export interface MapAsyncOptions extends OperatorOptions {
   /** How many calls may be under way at once. 1 by default. */

@@ -1,5 +1,5 @@
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
-import type { Host, Logic } from '../../engine/logic.js';
+import type { Host, Logic } from '../../engine/logic/logic.js';
 import { checkAnswer } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';

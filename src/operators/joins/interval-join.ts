@@ -2,14 +2,14 @@ import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkChoice, optionError } from '../../engine/options.js';
 import type { AtLeast } from '../../engine/time.js';
-import { defineOperator } from '../../runtime/define-operator.js';
 import {
   checkTimedOptions,
   type EndOptions,
   type OperatorOptions,
   type WatermarkOptions,
-} from '../../runtime/options.js';
-import { readInterval } from '../format-1/joins.js';
+} from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
+import { readInterval } from './format-1.js';
 import { IntervalLogic, type IntervalSnapshot } from './interval-logic.js';
 import { type Joined, type JoinSide, type JoinType, timedInputs } from './join.js';
 

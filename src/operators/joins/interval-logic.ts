@@ -1,5 +1,5 @@
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
-import type { Host, Logic } from '../../engine/logic.js';
+import type { Host, Logic } from '../../engine/logic/logic.js';
 import type { Work } from '../../engine/work.js';
 import { type JoinType, LEFT, RIGHT } from './join.js';
 import { type Kept, KeptEvents } from './kept-events.js';

@@ -2,8 +2,8 @@ import type { ObservableInput } from 'rxjs';
 import { hasNull, type Key } from '../../engine/key.js';
 import { checkFunction, checkKnown, show } from '../../engine/options.js';
 import type { Time } from '../../engine/time.js';
-import type { InputSpec } from '../../runtime/operator-spec.js';
-import { WATERMARK_OPTIONS, type WatermarkOptions } from '../../runtime/options.js';
+import type { InputSpec } from '../../runtime/contracts/operator-spec.js';
+import { WATERMARK_OPTIONS, type WatermarkOptions } from '../../runtime/contracts/options.js';
 
 export const LEFT = 0;
 export const RIGHT = 1;

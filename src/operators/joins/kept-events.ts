@@ -1,9 +1,9 @@
 import type { Key } from '../../engine/key.js';
-import { KeyTable } from '../../engine/key-table.js';
 import { keptKey } from '../../engine/row.js';
 import type { Ledger, State } from '../../engine/state/state.js';
-import { TimeIndex } from '../../engine/time-index.js';
-import { TimeQueue } from '../../engine/time-queue.js';
+import { KeyTable } from '../../engine/structures/key-table.js';
+import { TimeIndex } from '../../engine/structures/time-index.js';
+import { TimeQueue } from '../../engine/structures/time-queue.js';
 import type { Work } from '../../engine/work.js';
 import { LEFT, RIGHT } from './join.js';
 

@@ -1,9 +1,9 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { checkChoice } from '../../engine/options.js';
 import { warn } from '../../engine/warning.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
-import { readLookup } from '../format-1/joins.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
+import { readLookup } from './format-1.js';
 import { checkSide, type Joined, type JoinSide } from './join.js';
 import { LookupLogic } from './lookup-logic.js';
 

@@ -1,11 +1,11 @@
 import { hasNull, type Key, normalizeKey } from '../../engine/key.js';
-import { type Host, type Logic, originAt } from '../../engine/logic.js';
+import { type Host, type Logic, originAt } from '../../engine/logic/logic.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';
 import { put, type Queue, type Table } from '../../engine/state/state.js';
 import { warn } from '../../engine/warning.js';
 import type { Work } from '../../engine/work.js';
-import { startBackgroundTimer } from '../../runtime/timers.js';
+import { startBackgroundTimer } from '../../runtime/clock/timers.js';
 import { type Joined, LEFT, RIGHT, unmatchedMessage } from './join.js';
 
 const PATIENCE_MS = 10_000;

@@ -2,10 +2,10 @@ import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import { checkChoice, checkFunction } from '../../engine/options.js';
 import type { AtLeast } from '../../engine/time.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
-import { readAsOf } from '../format-1/joins.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
 import { AsOfLogic, type AsOfRule, type AsOfSnapshot } from './as-of-logic.js';
+import { readAsOf } from './format-1.js';
 import { type Joined, type JoinSide, timedInputs } from './join.js';
 
 const NAME = 'temporalJoin';

@@ -4,11 +4,11 @@ import { resolveAggregate } from '../../aggregates/resolve.js';
 import type { Key } from '../../engine/key.js';
 import { checkFunction } from '../../engine/options.js';
 import type { Row } from '../../engine/row.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
-import { readAggregates } from '../format-1/keyed.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
 import { AggregateLogic } from './aggregate-logic.js';
 import { type Emit, emitsUpdates } from './emit.js';
+import { readAggregates } from './format-1.js';
 
 export interface AggregateByKeyOptions<T, K extends Key, R, S = unknown> extends OperatorOptions {
   readonly key: (value: T) => K;

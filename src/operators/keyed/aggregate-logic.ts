@@ -1,7 +1,7 @@
 import type { Aggregation } from '../../engine/aggregation.js';
-import { FiringWatch } from '../../engine/firings.js';
 import { type Key, normalizeKey } from '../../engine/key.js';
-import type { Host, Logic } from '../../engine/logic.js';
+import { FiringWatch } from '../../engine/logic/firings.js';
+import type { Host, Logic } from '../../engine/logic/logic.js';
 import { keptKey, type Row } from '../../engine/row.js';
 import type { Table } from '../../engine/state/state.js';
 import type { MaybeWork } from '../../engine/work.js';

@@ -1,10 +1,10 @@
 import type { Key } from '../../engine/key.js';
-import type { Host, Logic } from '../../engine/logic.js';
-import { best, mayPlace, place, placedIn, type Ranking } from '../../engine/ranking.js';
+import type { Host, Logic } from '../../engine/logic/logic.js';
 import { RecordError } from '../../engine/reject.js';
 import { byKey, isWindowResult, keptKey, type Row, type WindowResult } from '../../engine/row.js';
 import { MemoryTable } from '../../engine/state/memory-state.js';
 import type { Entry, Table } from '../../engine/state/state.js';
+import { best, mayPlace, place, placedIn, type Ranking } from '../../engine/structures/ranking.js';
 import { warn } from '../../engine/warning.js';
 import { inStrides, type MaybeWork, type Work } from '../../engine/work.js';
 import { Standings } from './standings.js';

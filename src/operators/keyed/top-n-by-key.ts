@@ -3,10 +3,10 @@ import type { Key } from '../../engine/key.js';
 import { checkBoolean, checkChoice, checkFunction, checkInteger } from '../../engine/options.js';
 import type { Rank } from '../../engine/rank.js';
 import type { Row, WindowResult } from '../../engine/row.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
-import { readRankings } from '../format-1/keyed.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
 import { type Emit, emitsUpdates } from './emit.js';
+import { readRankings } from './format-1.js';
 import { TopLogic } from './top-logic.js';
 import type { TopRules } from './top-rules.js';
 

@@ -1,7 +1,7 @@
 import { type Key, normalizeKey } from '../../engine/key.js';
 import { checkRank, type Rank } from '../../engine/rank.js';
-import type { RankingRules } from '../../engine/ranking.js';
 import { RecordError } from '../../engine/reject.js';
+import type { RankingRules } from '../../engine/structures/ranking.js';
 
 export interface TopRules extends RankingRules<unknown> {
   readonly key: ((item: unknown) => Key) | undefined;

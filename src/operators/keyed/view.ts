@@ -1,12 +1,12 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { type Key, normalizeKey } from '../../engine/key.js';
-import type { Host, Logic } from '../../engine/logic.js';
+import type { Host, Logic } from '../../engine/logic/logic.js';
 import { checkFunction, optionError } from '../../engine/options.js';
 import { keptKey } from '../../engine/row.js';
 import { MemoryTable } from '../../engine/state/memory-state.js';
 import { type LastingTable, putOrDelete, type State } from '../../engine/state/state.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
 
 /** The last value for each key, as {@link toView} has fed it. It can be read at any moment, also after the run has ended. */
 export interface View<K extends Key, V> {

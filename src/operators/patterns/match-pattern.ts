@@ -3,13 +3,13 @@ import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkBoolean, checkFunction, checkInteger } from '../../engine/options.js';
 import type { AtLeast, Time } from '../../engine/time.js';
-import { defineOperator } from '../../runtime/define-operator.js';
 import {
   checkTimedOptions,
   type EndOptions,
   type OperatorOptions,
   type WatermarkOptions,
-} from '../../runtime/options.js';
+} from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
 import type { PatternMatch, PatternStep, PatternTimeout, Some } from './pattern.js';
 import { type Outcome, PatternLogic, type PatternSnapshot } from './pattern-logic.js';
 import { describeStages, NAME, stagesOf } from './stages.js';

@@ -5,8 +5,8 @@ import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkBoolean, checkFunction, checkInteger } from '../../engine/options.js';
 import type { AtLeast, Time } from '../../engine/time.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
 import { RollingLogic, type RollingResult } from './rolling-logic.js';
 
 const NAME = 'rollingWindow';

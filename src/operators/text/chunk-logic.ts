@@ -1,8 +1,14 @@
-import type { Host, Logic, Origin } from '../../engine/logic.js';
+import type { Host, Logic, Origin } from '../../engine/logic/logic.js';
 import { show } from '../../engine/options.js';
 import { RecordError, type RecordLocation } from '../../engine/reject.js';
-import { type DecoderState, LineDecoder } from '../../text/line-decoder.js';
-import { FormatError, type Parser, type ParserOutput, type ParserState, type TextFormat } from '../../text/parser.js';
+import { type DecoderState, LineDecoder } from '../../text/lines/line-decoder.js';
+import {
+  FormatError,
+  type Parser,
+  type ParserOutput,
+  type ParserState,
+  type TextFormat,
+} from '../../text/lines/parser.js';
 
 /** A piece of a text, cut anywhere: even within a line or a character. */
 export type TextChunk = string | Uint8Array | ArrayBuffer;

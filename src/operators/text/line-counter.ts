@@ -1,4 +1,4 @@
-import type { Host, Origin } from '../../engine/logic.js';
+import type { Host, Origin } from '../../engine/logic/logic.js';
 import type { RecordLocation } from '../../engine/reject.js';
 
 /** Gives a parser's rejects a line where the source tells none: the record's place in the parser's input. */

@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
 import type { CsvState } from '../../text/csv/csv-parser.js';
 import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
 import { CSV_OPTIONS } from '../../text/csv/settings.js';

@@ -1,8 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
-import { defineTransform } from '../../runtime/define-operator.js';
-import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
+import { defineTransform } from '../../runtime/define/define-operator.js';
 import type { CsvColumns, CsvRow } from '../../text/csv/format.js';
 import type { JsonFormat } from '../../text/json/format.js';
 import { jsonOptions, jsonReaders, Misfit } from '../../text/json/json-reader.js';

@@ -1,9 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
 import { lineFormat } from '../../text/formats.js';
-import type { ParserState } from '../../text/parser.js';
-import { TEXT_OPTIONS, type TextOptions } from '../../text/text-options.js';
+import type { ParserState } from '../../text/lines/parser.js';
+import { TEXT_OPTIONS, type TextOptions } from '../../text/lines/text-options.js';
 import { ChunkLogic, type ChunkSnapshot, type TextChunk } from './chunk-logic.js';
 
 export interface SplitLinesOptions extends OperatorOptions, TextOptions {}

@@ -1,5 +1,5 @@
 import { type Key, normalizeKey } from '../../engine/key.js';
-import type { Host, Logic } from '../../engine/logic.js';
+import type { Host, Logic } from '../../engine/logic/logic.js';
 import { keptKey } from '../../engine/row.js';
 import type { Queue, Table } from '../../engine/state/state.js';
 import type { MaybeWork, Work } from '../../engine/work.js';

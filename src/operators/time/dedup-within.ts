@@ -6,10 +6,10 @@ import type { AtLeast, Time } from '../../engine/time.js';
 import { onceWarning } from '../../engine/warning.js';
 import type { AdEvent } from '../../models/attribution/ad-event.js';
 import { adTime, duplicateKey } from '../../models/attribution/keys.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
-import { readDedup } from '../format-1/time.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
 import { DedupLogic } from './dedup-logic.js';
+import { readDedup } from './format-1.js';
 
 const NAME = 'dedupWithin';
 

@@ -1,11 +1,11 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
-import type { Host, Logic } from '../../engine/logic.js';
+import type { Host, Logic } from '../../engine/logic/logic.js';
 import type { Queue } from '../../engine/state/state.js';
 import type { AtLeast, Time } from '../../engine/time.js';
 import type { Work } from '../../engine/work.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
-import { readOrder } from '../format-1/time.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
+import { readOrder } from './format-1.js';
 
 export interface OrderByTimeOptions<T, U = T> extends OperatorOptions, WatermarkOptions {
   /** When an event happened. */

@@ -4,9 +4,9 @@ import type { Key } from '../../engine/key.js';
 import { checkFunction } from '../../engine/options.js';
 import type { TimersSnapshot } from '../../engine/state/timers.js';
 import type { AtLeast, Time } from '../../engine/time.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
-import { readProcess } from '../format-1/time.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
+import { readProcess } from './format-1.js';
 import { type Emitted, type KeyContext, ProcessLogic } from './process-logic.js';
 
 const NAME = 'processByKey';

@@ -1,5 +1,5 @@
 import { type Key, normalizeKey } from '../../engine/key.js';
-import { type Host, type Logic, originAt } from '../../engine/logic.js';
+import { type Host, type Logic, originAt } from '../../engine/logic/logic.js';
 import { optionError, show } from '../../engine/options.js';
 import type { RecordLocation } from '../../engine/reject.js';
 import { keptKey } from '../../engine/row.js';

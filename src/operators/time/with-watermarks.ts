@@ -2,9 +2,9 @@ import type { MonoTypeOperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { AtLeast, Time } from '../../engine/time.js';
 import { warn } from '../../engine/warning.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/options.js';
-import { partIn } from '../../runtime/part-mark.js';
+import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
+import { partIn } from '../../runtime/contracts/part-mark.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
 
 export interface WithWatermarksOptions<T, U = T> extends OperatorOptions, WatermarkOptions {
   /** The event time of a value. */

@@ -4,8 +4,8 @@ import { checkChoice } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
 import type { AtLeast } from '../../engine/time.js';
 import { CalendarGrid, type CalendarUnit } from '../../engine/windows/calendar-grid.js';
-import { checkTimedOptions } from '../../runtime/options.js';
-import { checkZone } from '../../text/zone.js';
+import { checkTimedOptions } from '../../runtime/contracts/options.js';
+import { checkZone } from '../../text/values/zone.js';
 import { defineFixedWindow, FIXED_WINDOW_OPTIONS, type FixedWindowOptions } from './define-window.js';
 
 export interface CalendarWindowOptions<T, K extends Key, R, S = unknown, U = T>

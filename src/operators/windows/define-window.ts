@@ -4,17 +4,17 @@ import { collect } from '../../aggregates/collect.js';
 import { resolveAggregate } from '../../aggregates/resolve.js';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
-import type { Host, Logic } from '../../engine/logic.js';
+import type { Host, Logic } from '../../engine/logic/logic.js';
 import { checkFunction } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
 import type { Time } from '../../engine/time.js';
 import { FixedWindows, type FixedWindowsSnapshot } from '../../engine/windows/fixed-windows.js';
 import type { Grid } from '../../engine/windows/grid.js';
 import type { WindowRules } from '../../engine/windows/rules.js';
-import { defineOperator } from '../../runtime/define-operator.js';
-import type { Migration } from '../../runtime/operator-spec.js';
-import type { EndOptions, OperatorOptions, WatermarkOptions } from '../../runtime/options.js';
-import { readFixedWindows } from '../format-1/windows.js';
+import type { Migration } from '../../runtime/contracts/operator-spec.js';
+import type { EndOptions, OperatorOptions, WatermarkOptions } from '../../runtime/contracts/options.js';
+import { defineOperator } from '../../runtime/define/define-operator.js';
+import { readFixedWindows } from './format-1.js';
 
 /** The options that every window takes. */
 export interface WindowOptions<T, K extends Key, R, S = unknown, U = T>

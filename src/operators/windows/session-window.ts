@@ -4,9 +4,9 @@ import type { Key } from '../../engine/key.js';
 import type { WindowResult } from '../../engine/row.js';
 import type { AtLeast } from '../../engine/time.js';
 import { Sessions } from '../../engine/windows/sessions.js';
-import { checkTimedOptions } from '../../runtime/options.js';
-import { readSessions } from '../format-1/sessions.js';
+import { checkTimedOptions } from '../../runtime/contracts/options.js';
 import { defineWindow, WINDOW_OPTIONS, type WindowOptions } from './define-window.js';
+import { readSessions } from './format-1.js';
 
 export interface SessionWindowOptions<T, K extends Key, R, S = unknown, U = T> extends WindowOptions<T, K, R, S, U> {
   /** The silence that ends a session. */

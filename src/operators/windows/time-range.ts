@@ -1,9 +1,9 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { checkFunction, optionError } from '../../engine/options.js';
 import { type AtLeast, eventTimeMs, showTime, TIME_FORMS, type Time } from '../../engine/time.js';
-import { defineTransform } from '../../runtime/define-operator.js';
-import { invalidTimeMessage } from '../../runtime/event-clock.js';
-import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
+import { invalidTimeMessage } from '../../runtime/clock/event-clock.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
+import { defineTransform } from '../../runtime/define/define-operator.js';
 
 export interface TimeRangeOptions<T, U = T> extends OperatorOptions {
   /** When an event happened. */

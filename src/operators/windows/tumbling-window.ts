@@ -4,7 +4,7 @@ import type { Key } from '../../engine/key.js';
 import type { WindowResult } from '../../engine/row.js';
 import type { AtLeast } from '../../engine/time.js';
 import { HoppingGrid } from '../../engine/windows/grid.js';
-import { checkTimedOptions } from '../../runtime/options.js';
+import { checkTimedOptions } from '../../runtime/contracts/options.js';
 import { defineFixedWindow, FIXED_WINDOW_OPTIONS, type FixedWindowOptions } from './define-window.js';
 
 export interface TumblingWindowOptions<T, K extends Key, R, S = unknown, U = T>

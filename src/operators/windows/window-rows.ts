@@ -1,11 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
-import type { Host } from '../../engine/logic.js';
+import type { Host } from '../../engine/logic/logic.js';
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { type Firing, isWindowResult, type Row, type WindowResult } from '../../engine/row.js';
 import type { Work } from '../../engine/work.js';
-import { defineTransform } from '../../runtime/define-operator.js';
-import { checkOptions, type OperatorOptions } from '../../runtime/options.js';
+import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
+import { defineTransform } from '../../runtime/define/define-operator.js';
 
 /** One row of a window, with the window's bounds. */
 export interface WindowRow<K, V> extends Row<K, V> {

@@ -1,6 +1,6 @@
 // A step that had ended is not run again: it only completes. These are the pipelines for which that is not enough.
 import { type Warn, warn } from '../../engine/warning.js';
-import type { GraphNode, GraphPort } from '../graph/types.js';
+import type { GraphNode, GraphPort } from '../contracts/graph.js';
 import { nodesUpstream, portsDownstream, sourcesOf } from '../graph/walk.js';
 import { shown } from './names.js';
 import type { SavedNode } from './saved-node.js';

@@ -1,10 +1,10 @@
 import type { Storage } from '../../engine/state/part.js';
 import type { Warn } from '../../engine/warning.js';
+import type { CheckpointStore } from '../contracts/checkpoint-store.js';
+import type { Participant } from '../contracts/saving.js';
 import { DamagedCheckpoint, type Manifest, unseal } from './format.js';
 import { inSlices } from './slices.js';
 import { States } from './states.js';
-import type { CheckpointStore } from './store.js';
-import type { Participant } from './types.js';
 import type { Written } from './writer.js';
 
 const STRETCH_BYTES = 2 ** 22;

@@ -1,6 +1,6 @@
-import { junctionAt } from '../graph/ambient.js';
-import type { GraphLink, GraphNode } from '../graph/types.js';
-import { withId } from '../options.js';
+import { junctionAt } from '../contracts/ambient.js';
+import type { GraphLink, GraphNode } from '../contracts/graph.js';
+import { withId } from '../contracts/options.js';
 import { type Identity, keyOfId } from './saved-node.js';
 
 /**

@@ -1,5 +1,5 @@
-import type { Context, GraphNode } from '../graph/types.js';
-import { startBackgroundTimer } from '../timers.js';
+import { startBackgroundTimer } from '../clock/timers.js';
+import type { Context, GraphNode } from '../contracts/graph.js';
 
 /** Well within the time limit of a Kafka transaction, which stays open until the checkpoint. */
 const PATIENCE_MS = 10_000;

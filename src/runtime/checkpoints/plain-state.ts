@@ -1,8 +1,8 @@
 // A checkpoint does not hold what RxJS's own operators keep. These are the places where a restart can tell.
 import { warn } from '../../engine/warning.js';
-import { ambient, junctionAt } from '../graph/ambient.js';
-import { before, type Hop, inputsOf, isGroupBy, listens, mayBePaired, treeOf } from '../graph/hops.js';
-import type { GraphNode, GraphPort } from '../graph/types.js';
+import { ambient, junctionAt } from '../contracts/ambient.js';
+import type { GraphNode, GraphPort, Hop } from '../contracts/graph.js';
+import { before, inputsOf, isGroupBy, listens, mayBePaired, treeOf } from '../graph/hops.js';
 import { nodesUpstream } from '../graph/walk.js';
 import { shown } from './names.js';
 import type { SavedNode } from './saved-node.js';

@@ -1,7 +1,7 @@
 import { warn } from '../../engine/warning.js';
-import type { GraphNode, GraphPort } from '../graph/types.js';
+import type { GraphNode, GraphPort } from '../contracts/graph.js';
 import { nodesUpstream } from '../graph/walk.js';
-import { Pacer } from '../pacer.js';
+import { Pacer } from '../nodes/pacer.js';
 import { addedError, checkFed, checkHeard, checkKeepsOutput, RUN_AGAIN } from './ended-steps.js';
 import type { Manifest } from './format.js';
 import { Names, needsIdError } from './names.js';

@@ -1,5 +1,5 @@
-import { withId } from '../options.js';
-import type { Checkpoints, Participant } from './types.js';
+import { withId } from '../contracts/options.js';
+import type { Checkpoints, Participant } from '../contracts/saving.js';
 
 /** What the steps of a run ask of its checkpoints. They begin to ask before the code that takes those has been loaded. */
 export class Requests implements Checkpoints {

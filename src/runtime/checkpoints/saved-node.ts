@@ -1,5 +1,5 @@
 import { show } from '../../engine/options.js';
-import type { SaveSpec } from './types.js';
+import type { SaveSpec } from '../contracts/saving.js';
 
 /** What tells one step of a pipeline from another, in every run. */
 export interface Identity {

@@ -1,4 +1,4 @@
-import { nextTurn } from '../timers.js';
+import { nextTurn } from '../clock/timers.js';
 
 const SLICE_MS = 8;
 /** Looking at the clock costs as much as a short line does. */

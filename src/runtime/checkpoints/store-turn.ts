@@ -1,4 +1,4 @@
-import type { CheckpointStore } from './store.js';
+import type { CheckpointStore } from '../contracts/checkpoint-store.js';
 
 /** What only one run can use at a time: a store of checkpoints, or a folder of state. */
 export type Exclusive = Pick<CheckpointStore, 'open' | 'close'>;

@@ -1,9 +1,9 @@
 import type { Codec } from '../../engine/state/part.js';
+import type { CheckpointStore } from '../contracts/checkpoint-store.js';
 import { Cutter } from './cutter.js';
 import { type Chain, joinBytes, type Manifest, type Piece, seal } from './format.js';
 import { inSlices } from './slices.js';
 import { type States, unsavedError } from './states.js';
-import type { CheckpointStore } from './store.js';
 
 /** Less state than this is written whole each time, in the manifest. */
 const SMALL_STATE_BYTES = 2 ** 20;

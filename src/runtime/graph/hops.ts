@@ -1,14 +1,6 @@
 // All that the graph knows of the inside of RxJS 7, where subscribers form a tree: each hands on to its `destination`.
-import type { Observable, Observer, Subscription } from 'rxjs';
-
-/** One subscriber on the way of a value: that of a plain operator, or the last, which is an inlet or a dead end. */
-export interface Hop extends Observer<unknown>, Pick<Subscription, 'closed' | 'add' | 'remove'> {
-  /** Null once it has closed. */
-  readonly destination?: Hop | null;
-  readonly _finalizers?: readonly Hop[] | null;
-  readonly onFinalize?: unknown;
-  readonly shouldUnsubscribe?: unknown;
-}
+import type { Observable } from 'rxjs';
+import type { Hop } from '../contracts/graph.js';
 
 const handles = (hop: Hop, method: '_next' | '_error' | '_complete'): boolean =>
   Reflect.get(hop, method) !== Object.getPrototypeOf(hop)[method];

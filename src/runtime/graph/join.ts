@@ -1,8 +1,8 @@
 import { Observable } from 'rxjs';
-import { ambient, junctionAt } from './ambient.js';
-import { type Hop, routeFrom, spawns } from './hops.js';
+import { ambient, junctionAt } from '../contracts/ambient.js';
+import type { Frame, Hop, NodeWiring } from '../contracts/graph.js';
+import { routeFrom, spawns } from './hops.js';
 import type { NodeRun } from './node.js';
-import type { Frame, NodeWiring } from './types.js';
 
 /** Says that whatever is sent to `hop` goes to the port of `frame`. */
 export function registerInlet(hop: object, frame: Frame): void {

@@ -1,7 +1,7 @@
-import { ambient, junctionAt, withFrame } from './ambient.js';
-import { type Hop, mayReconnect } from './hops.js';
+import { ambient, junctionAt, withFrame } from '../contracts/ambient.js';
+import type { Context, Frame, GraphLink, GraphNode, GraphPort, Hop } from '../contracts/graph.js';
+import { mayReconnect } from './hops.js';
 import { hasSuccessor, holdClock } from './outage.js';
-import type { Context, Frame, GraphLink, GraphNode, GraphPort } from './types.js';
 
 /**
  * One subscription to a node. The node feeds every port that follows a junction on its route. While it emits it is the

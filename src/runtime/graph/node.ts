@@ -1,12 +1,11 @@
 import type { Reject } from '../../engine/reject.js';
 import { withWarn } from '../../engine/warning.js';
-import type { RejectHandler } from '../options.js';
-import { partIn } from '../part-mark.js';
-import { RejectWarnings, sendReject } from '../rejects.js';
-import { ambient } from './ambient.js';
-import type { Hop } from './hops.js';
+import { RejectWarnings, sendReject } from '../adapter/rejects.js';
+import { ambient } from '../contracts/ambient.js';
+import type { Context, Frame, GraphNode, GraphPort, Hop, NodeSpec } from '../contracts/graph.js';
+import type { RejectHandler } from '../contracts/options.js';
+import { partIn } from '../contracts/part-mark.js';
 import { Link } from './link.js';
-import type { Context, Frame, GraphNode, GraphPort, NodeSpec } from './types.js';
 
 /** What the nodes of sources and operators have in common: subscribers, an outgoing clock, rejects and an end. */
 export abstract class NodeRun<O> implements GraphNode {

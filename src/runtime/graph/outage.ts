@@ -1,10 +1,9 @@
 import { durationMs } from '../../engine/duration.js';
 import { warn } from '../../engine/warning.js';
-import type { WatermarkOptions } from '../options.js';
-import { startBackgroundTimer, startTimer } from '../timers.js';
-import { junctionAt } from './ambient.js';
-import type { Hop } from './hops.js';
-import type { GraphLink, Junction } from './types.js';
+import { startBackgroundTimer, startTimer } from '../clock/timers.js';
+import { junctionAt } from '../contracts/ambient.js';
+import type { GraphLink, Hop, Junction } from '../contracts/graph.js';
+import type { WatermarkOptions } from '../contracts/options.js';
 
 /** Whether a running node already sends to `open` by another way than `closed`. */
 export const hasSuccessor = (closed: Hop, open: Hop): boolean =>

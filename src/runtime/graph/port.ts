@@ -1,7 +1,6 @@
-import { combineWatermarks } from '../../engine/watermark.js';
-import { junctionAt } from './ambient.js';
-import type { Hop } from './hops.js';
-import type { GraphLink, GraphNode, GraphPort, PortSide, Signal } from './types.js';
+import { combineWatermarks } from '../../engine/logic/watermark.js';
+import { junctionAt } from '../contracts/ambient.js';
+import type { GraphLink, GraphNode, GraphPort, Hop, PortSide, Signal } from '../contracts/graph.js';
 
 /** The earliest time that the idle ones among `signals` still hold. */
 export function heldWhileIdle(signals: readonly Signal[]): number {

@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
+import type { GraphNode, GraphPort } from '../contracts/graph.js';
 import { pipedFrom } from './hops.js';
-import type { GraphNode, GraphPort } from './types.js';
 
 /** Every port that `node` reaches, going on past a port only where `through` allows. */
 export function portsDownstream(node: GraphNode, through?: (port: GraphPort) => boolean): Set<GraphPort> {

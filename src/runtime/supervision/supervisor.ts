@@ -1,13 +1,13 @@
 import type { ObservableInput, Subscriber } from 'rxjs';
-import type { Occasion } from '../checkpoints/coordinator.js';
-import type { Keeper } from '../checkpoints/keeper.js';
-import { loadKeeper } from '../checkpoints/on-demand.js';
 import { Requests } from '../checkpoints/requests.js';
-import type { PipelineOptions } from '../pipeline/options.js';
-import { PipelineRun } from '../pipeline/pipeline-run.js';
-import { startBackgroundTimer } from '../timers.js';
-import { warnTo } from './run-warnings.js';
-import { collectStats } from './stats.js';
+import { startBackgroundTimer } from '../clock/timers.js';
+import type { PipelineOptions } from '../pipeline-run/options.js';
+import { PipelineRun } from '../pipeline-run/pipeline-run.js';
+import { warnTo } from '../pipeline-run/run-warnings.js';
+import { collectStats } from '../pipeline-run/stats.js';
+import type { Occasion } from './coordinator.js';
+import type { Keeper } from './keeper.js';
+import { loadKeeper } from './on-demand.js';
 
 const STATS_EVERY_MS = 1000;
 

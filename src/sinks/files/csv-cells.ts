@@ -1,4 +1,4 @@
-import { base64, jsonText } from '../../text/json-text.js';
+import { base64, jsonText } from '../../text/json/json-text.js';
 
 /** A spreadsheet runs a cell that starts so, and some drop white space first. */
 const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;

@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { OperatorFunction } from 'rxjs';
 import { checkBoolean } from '../../engine/options.js';
-import { checkSinkOptions, defineSink, type SinkResult, type SinkWriter } from '../../runtime/define-sink.js';
+import { checkSinkOptions, defineSink, type SinkResult, type SinkWriter } from '../../runtime/define/define-sink.js';
 import type { SinkPath } from './destination.js';
 import { PACKED } from './destination.js';
 import { checkOldContent } from './old-content.js';

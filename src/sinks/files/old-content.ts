@@ -1,7 +1,7 @@
+import { FileBytes } from '../../disk/file-bytes.js';
 import { show } from '../../engine/options.js';
-import { FileBytes } from '../../sources/files/file-bytes.js';
-import { detectEncoding } from '../../text/encoding.js';
-import { binaryKind } from '../../text/file-kind.js';
+import { detectEncoding } from '../../text/lines/encoding.js';
+import { binaryKind } from '../../text/lines/file-kind.js';
 
 const HEAD_BYTES = 1 << 16;
 const LINE_FEED = 10;

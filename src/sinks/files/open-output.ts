@@ -1,5 +1,5 @@
 import type { Warn } from '../../engine/warning.js';
-import type { Context } from '../../runtime/graph/types.js';
+import type { Context } from '../../runtime/contracts/graph.js';
 import { DirectOutput } from './direct-output.js';
 import { type Output, type OutputState, writing } from './output.js';
 import { StagedOutput } from './staged-output.js';

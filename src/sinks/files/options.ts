@@ -1,5 +1,5 @@
 import { checkBoolean } from '../../engine/options.js';
-import type { SinkOptions } from '../../runtime/define-sink.js';
+import type { SinkOptions } from '../../runtime/define/define-sink.js';
 import { type Destination, destinationOf, type SinkPath } from './destination.js';
 
 /** What every file sink takes. */

@@ -1,7 +1,7 @@
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
 import { isDate, toEpochMs } from '../../engine/time.js';
-import { jsonText } from '../../text/json-text.js';
+import { jsonText } from '../../text/json/json-text.js';
 import { checkRow, type Fields, fieldOf } from './rows.js';
 
 /** The type of a column that `toParquet` writes. */

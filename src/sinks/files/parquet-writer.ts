@@ -1,4 +1,4 @@
-import type { SinkWriter } from '../../runtime/define-sink.js';
+import type { SinkWriter } from '../../runtime/define/define-sink.js';
 import { type OutputRun, openOutput } from './open-output.js';
 import type { FileSettings } from './options.js';
 import { type Output, writing } from './output.js';

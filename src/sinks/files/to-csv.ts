@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkBoolean, checkObject, optionError } from '../../engine/options.js';
-import type { SinkResult } from '../../runtime/define-sink.js';
+import type { SinkResult } from '../../runtime/define/define-sink.js';
 import { CsvLines, type CsvSettings, type FoundColumns } from './csv-format.js';
 import type { SinkPath } from './destination.js';
 import { lineSink } from './line-sink.js';

@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
-import type { SinkResult } from '../../runtime/define-sink.js';
+import type { SinkResult } from '../../runtime/define/define-sink.js';
 import type { SinkPath } from './destination.js';
 import { lineSink } from './line-sink.js';
 import type { LineSinkOptions } from './options.js';

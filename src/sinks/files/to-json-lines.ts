@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
-import type { SinkResult } from '../../runtime/define-sink.js';
-import { jsonText } from '../../text/json-text.js';
+import type { SinkResult } from '../../runtime/define/define-sink.js';
+import { jsonText } from '../../text/json/json-text.js';
 import type { SinkPath } from './destination.js';
 import { lineSink } from './line-sink.js';
 import type { LineSinkOptions } from './options.js';

@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkChoice, checkInteger, optionError } from '../../engine/options.js';
-import { checkSinkOptions, defineSink, type SinkResult } from '../../runtime/define-sink.js';
+import { checkSinkOptions, defineSink, type SinkResult } from '../../runtime/define/define-sink.js';
 import type { SinkPath } from './destination.js';
 import { endingOf } from './open-output.js';
 import { type FileSinkOptions, fileSettings } from './options.js';

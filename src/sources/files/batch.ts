@@ -1,5 +1,5 @@
 import type { RecordLocation } from '../../engine/reject.js';
-import type { SourceBatch, SourceReject } from '../../runtime/source-spec.js';
+import type { SourceBatch, SourceReject } from '../../runtime/contracts/source-spec.js';
 
 /** What has been read from one file, and not yet handed on. */
 export class Batch<T> implements SourceBatch<T> {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { ParserState } from '../../text/parser.js';
-import { FINGERPRINT_BYTES, type FileBytes } from './file-bytes.js';
+import { FINGERPRINT_BYTES, type FileBytes } from '../../disk/file-bytes.js';
+import type { ParserState } from '../../text/lines/parser.js';
 
 /** Tells whether some bytes are the same as before, without keeping them. */
 export interface Fingerprint {

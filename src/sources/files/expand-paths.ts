@@ -4,8 +4,8 @@ import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { glob, isDynamicPattern } from 'tinyglobby';
 import { identityOf } from '../../disk/identity.js';
+import { STANDARD_INPUT } from '../../disk/pipe.js';
 import { optionError } from '../../engine/options.js';
-import { STANDARD_INPUT } from './pipe.js';
 
 /** A file, a folder, a glob, or a list of those. */
 export type Paths = string | URL | readonly (string | URL)[];

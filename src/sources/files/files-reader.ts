@@ -7,7 +7,7 @@
  *   that cover the same moment are open together.
  * - The order follows from the files alone, so a restart goes on as the run would have.
  */
-import type { SourceBatch, SourceReader } from '../../runtime/source-spec.js';
+import type { SourceBatch, SourceReader } from '../../runtime/contracts/source-spec.js';
 import { MergedBatch } from './batch.js';
 import type { ListedFile } from './expand-paths.js';
 import { Lane } from './lane.js';

@@ -1,9 +1,9 @@
+import { CutShortError } from '../../disk/disk-file.js';
+import { FileBytes } from '../../disk/file-bytes.js';
 import { identityOf } from '../../disk/identity.js';
-import type { ParserState, TextFormat } from '../../text/parser.js';
+import type { ParserState, TextFormat } from '../../text/lines/parser.js';
 import { Batch } from './batch.js';
 import { type Bookmark, type Fingerprint, headOf } from './bookmark.js';
-import { CutShortError } from './disk-file.js';
-import { FileBytes } from './file-bytes.js';
 import { filesAfter, Log, logFileAt, pastOf, versionOf } from './rotation.js';
 import { TextFile } from './text-file.js';
 

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { isSpecial } from '../../disk/identity.js';
-import type { SourceBatch, SourceReader } from '../../runtime/source-spec.js';
-import type { ParserState, TextFormat } from '../../text/parser.js';
+import type { SourceBatch, SourceReader } from '../../runtime/contracts/source-spec.js';
+import type { ParserState, TextFormat } from '../../text/lines/parser.js';
 import type { Bookmark, Fingerprint } from './bookmark.js';
 import { fileError, type ListedFile } from './expand-paths.js';
 import { type FilesPosition, FilesReader } from './files-reader.js';

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { SourceOptions } from '../../runtime/source-spec.js';
+import type { SourceOptions } from '../../runtime/contracts/source-spec.js';
 import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
 import { CSV_OPTIONS } from '../../text/csv/settings.js';
 import { csvFormat } from '../../text/formats.js';

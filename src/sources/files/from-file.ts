@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { lineFormat } from '../../text/formats.js';
-import { TEXT_OPTIONS } from '../../text/text-options.js';
+import { TEXT_OPTIONS } from '../../text/lines/text-options.js';
 import type { Paths } from './expand-paths.js';
 import { type FromFileOptions, textSource } from './text-source.js';
 

@@ -3,7 +3,7 @@ import type { CsvColumns, CsvRow } from '../../text/csv/format.js';
 import { jsonLinesFormat } from '../../text/formats.js';
 import type { JsonFormat } from '../../text/json/format.js';
 import { jsonOptions } from '../../text/json/json-reader.js';
-import { TEXT_OPTIONS } from '../../text/text-options.js';
+import { TEXT_OPTIONS } from '../../text/lines/text-options.js';
 import type { Paths } from './expand-paths.js';
 import { type FromFileOptions, textSource } from './text-source.js';
 

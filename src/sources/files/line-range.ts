@@ -1,6 +1,6 @@
-import { detectEncoding } from '../../text/encoding.js';
-import { LineEnds } from '../../text/line-ends.js';
-import { DiskFile } from './disk-file.js';
+import { DiskFile } from '../../disk/disk-file.js';
+import { detectEncoding } from '../../text/lines/encoding.js';
+import { LineEnds } from '../../text/lines/line-ends.js';
 import type { ByteRange, ListedFile } from './expand-paths.js';
 
 const READ_SIZE = 262_144;

@@ -1,6 +1,6 @@
 import { eventTimeMs } from '../../engine/time.js';
-import type { WatermarkSettings } from '../../runtime/options.js';
-import type { SourceOptions } from '../../runtime/source-spec.js';
+import type { WatermarkSettings } from '../../runtime/contracts/options.js';
+import type { SourceOptions } from '../../runtime/contracts/source-spec.js';
 
 /**
  * The time by which a source merges its files, if it has a clock. It is NaN for a value that the runtime will reject or

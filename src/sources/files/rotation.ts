@@ -7,9 +7,9 @@
 import { readdir } from 'node:fs/promises';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { unlessMissing } from '../../disk/errors.js';
+import { FINGERPRINT_BYTES, FileBytes } from '../../disk/file-bytes.js';
 import { identityOf, realFile, statIfThere } from '../../disk/identity.js';
 import { type Fingerprint, headOf } from './bookmark.js';
-import { FINGERPRINT_BYTES, FileBytes } from './file-bytes.js';
 
 /** What rotation adds to a name: a count or a date. */
 const STAMP = /^[._-]\d[\d._T:-]*$/;

@@ -6,11 +6,11 @@
  *   that overlap in time and saw other sizes, one fails.
  */
 import { createHash } from 'node:crypto';
+import { FileBytes } from '../../disk/file-bytes.js';
 import { checkInteger, checkKnown, optionError } from '../../engine/options.js';
-import type { SaveSpec } from '../../runtime/checkpoints/types.js';
-import type { SourceReader } from '../../runtime/source-spec.js';
+import type { SaveSpec } from '../../runtime/contracts/saving.js';
+import type { SourceReader } from '../../runtime/contracts/source-spec.js';
 import { fileError, type ListedFile, listFiles } from './expand-paths.js';
-import { FileBytes } from './file-bytes.js';
 import type { FilesPosition, FilesReader } from './files-reader.js';
 import type { Place } from './open-file.js';
 

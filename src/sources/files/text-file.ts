@@ -1,9 +1,9 @@
+import type { FileBytes } from '../../disk/file-bytes.js';
 import { withWarn } from '../../engine/warning.js';
-import { type DecoderState, LineDecoder } from '../../text/line-decoder.js';
-import type { Parser, ParserOutput, ParserState, TextFormat } from '../../text/parser.js';
+import { type DecoderState, LineDecoder } from '../../text/lines/line-decoder.js';
+import type { Parser, ParserOutput, ParserState, TextFormat } from '../../text/lines/parser.js';
 import { Batch } from './batch.js';
 import { type Bookmark, goTo, headOf, tailOf } from './bookmark.js';
-import type { FileBytes } from './file-bytes.js';
 import type { LineRange } from './line-range.js';
 import type { OpenFile } from './open-file.js';
 

@@ -1,13 +1,13 @@
 import type { Observable } from 'rxjs';
+import { FileBytes } from '../../disk/file-bytes.js';
 import { checkBoolean, optionError } from '../../engine/options.js';
 import { currentWarn } from '../../engine/warning.js';
-import { checkSourceOptions, defineSource } from '../../runtime/define-source.js';
-import type { SourceOptions } from '../../runtime/source-spec.js';
-import type { ParserState, TextFormat } from '../../text/parser.js';
-import type { TextOptions } from '../../text/text-options.js';
+import type { SourceOptions } from '../../runtime/contracts/source-spec.js';
+import { checkSourceOptions, defineSource } from '../../runtime/define/define-source.js';
+import type { ParserState, TextFormat } from '../../text/lines/parser.js';
+import type { TextOptions } from '../../text/lines/text-options.js';
 import type { Bookmark } from './bookmark.js';
 import { checkPaths, listFiles, type Paths } from './expand-paths.js';
-import { FileBytes } from './file-bytes.js';
 import { FilesReader } from './files-reader.js';
 import { FollowingReader } from './following-reader.js';
 import { linesIn } from './line-range.js';

@@ -3,8 +3,8 @@ import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkInteger, optionError } from '../../engine/options.js';
 import { type Time, toEpochMs } from '../../engine/time.js';
 import type { NexmarkEvent } from '../../models/nexmark/events.js';
-import { checkSourceOptions, defineSource } from '../../runtime/define-source.js';
-import type { SourceOptions, SourceReader } from '../../runtime/source-spec.js';
+import type { SourceOptions, SourceReader } from '../../runtime/contracts/source-spec.js';
+import { checkSourceOptions, defineSource } from '../../runtime/define/define-source.js';
 import { ArrivalOrder } from './arrival-order.js';
 import { EventMaker } from './event-maker.js';
 

@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { checkObject, optionError } from '../../engine/options.js';
 import { currentWarn } from '../../engine/warning.js';
-import { checkSourceOptions, defineSource } from '../../runtime/define-source.js';
-import type { SourceOptions } from '../../runtime/source-spec.js';
+import type { SourceOptions } from '../../runtime/contracts/source-spec.js';
+import { checkSourceOptions, defineSource } from '../../runtime/define/define-source.js';
 import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
 import { CSV_OPTIONS, csvSettings } from '../../text/csv/settings.js';
 import { checkPaths, type Paths } from '../files/expand-paths.js';

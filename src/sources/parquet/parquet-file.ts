@@ -1,7 +1,7 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import type { AsyncBuffer, FileMetaData, SchemaTree } from 'hyparquet';
 import { isSpecial } from '../../disk/identity.js';
-import { binaryKind, SIGNATURE_LENGTH } from '../../text/file-kind.js';
+import { binaryKind, SIGNATURE_LENGTH } from '../../text/lines/file-kind.js';
 import { ColumnChunk } from './column-chunk.js';
 import { type Decoders, loadDecoders } from './decoders.js';
 import { type Leaf, leavesOf, nest } from './nesting.js';

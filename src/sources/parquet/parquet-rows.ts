@@ -1,9 +1,9 @@
+import { FINGERPRINT_BYTES } from '../../disk/file-bytes.js';
 import { show } from '../../engine/options.js';
 import { type Warn, withWarn } from '../../engine/warning.js';
 import { Batch } from '../files/batch.js';
 import { tailOf } from '../files/bookmark.js';
 import type { ListedFile } from '../files/expand-paths.js';
-import { FINGERPRINT_BYTES } from '../files/file-bytes.js';
 import type { OpenFile } from '../files/open-file.js';
 import { type Field, fieldsOf, type Selection } from './fields.js';
 import { BadCell } from './nesting.js';

@@ -5,8 +5,8 @@
  * annotations, and what it gives for them is converted here, by the true schema.
  */
 import type { ParquetParsers, SchemaElement } from 'hyparquet';
-import { decimalText, unscaledOf } from '../../text/decimal.js';
-import { parseJsonText } from '../../text/parse-json.js';
+import { parseJsonText } from '../../text/json/parse-json.js';
+import { decimalText, unscaledOf } from '../../text/values/decimal.js';
 
 /** Never called with null. Throws where a cell is bad. */
 export type Convert = (value: never) => unknown;

@@ -1,6 +1,6 @@
 import { fieldsOf, type Part, queueLine, shiftLines } from '../../engine/state/part.js';
 import type { Queue } from '../../engine/state/state.js';
-import { TimeQueue } from '../../engine/time-queue.js';
+import { TimeQueue } from '../../engine/structures/time-queue.js';
 import type { Work } from '../../engine/work.js';
 import { placeOfNumber } from './place.js';
 import { type PartSettings, Shelf } from './shelf.js';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { checkInteger, checkKnown, optionError } from '../../engine/options.js';
-import type { OpenStorage, StateStore } from '../../runtime/state-store.js';
+import type { OpenStorage, StateStore } from '../../runtime/contracts/state-store.js';
 import { diskStorage } from './disk-storage.js';
 import { ScratchFolder } from './scratch-folder.js';
 

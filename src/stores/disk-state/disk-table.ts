@@ -1,8 +1,8 @@
 import type { Key } from '../../engine/key.js';
-import { KeyTable } from '../../engine/key-table.js';
 import { byKey, keptKey } from '../../engine/row.js';
 import { fieldsOf, type Part } from '../../engine/state/part.js';
 import type { Entry, Table } from '../../engine/state/state.js';
+import { KeyTable } from '../../engine/structures/key-table.js';
 import { sorted, type Work } from '../../engine/work.js';
 import { placeOf, stemOf } from './place.js';
 import { type PartSettings, Shelf, type Shelved } from './shelf.js';

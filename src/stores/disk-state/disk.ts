@@ -1,6 +1,6 @@
 import { getSystemErrorName } from 'node:util';
 import { diskError } from '../../disk/errors.js';
-import { nextTurn } from '../../runtime/timers.js';
+import { nextTurn } from '../../runtime/clock/timers.js';
 import { type Database, isLmdbError, type Range } from './lmdb.js';
 
 /** The most records, and about the most characters, that are read or written in one go. */

@@ -1,7 +1,7 @@
 import { mkdir, unlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { unlessMissing } from '../../disk/errors.js';
-import { type FolderLock, lockFolder } from '../folder-lock.js';
+import { type FolderLock, lockFolder } from '../../disk/folder-lock.js';
 import { Disk, folderError } from './disk.js';
 import { loadLmdb, openDatabase } from './lmdb.js';
 

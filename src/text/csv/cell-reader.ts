@@ -8,7 +8,7 @@ import {
   parseNumber,
   plainDigits,
   standardNumber,
-} from '../parse-number.js';
+} from '../values/parse-number.js';
 import type { Column, CsvSettings } from './settings.js';
 
 /** From a cell's text to its value. Throws where the cell is bad. */

@@ -1,7 +1,7 @@
-import { BAD_LINE_MARK } from '../bad-line.js';
-import { detach } from '../detach.js';
-import { LineEnds, Seeker } from '../line-ends.js';
-import { FormatError, type Parser, type ParserOutput, type ParserState } from '../parser.js';
+import { BAD_LINE_MARK } from '../lines/bad-line.js';
+import { detach } from '../lines/detach.js';
+import { LineEnds, Seeker } from '../lines/line-ends.js';
+import { FormatError, type Parser, type ParserOutput, type ParserState } from '../lines/parser.js';
 import { findLayout } from './find-layout.js';
 import { extentOf, type Layout } from './layout.js';
 import { PlainRows } from './plain-rows.js';

@@ -1,6 +1,6 @@
-import { LineEnds } from '../line-ends.js';
-import { decimalMarkOf } from '../parse-number.js';
-import { FormatError } from '../parser.js';
+import { LineEnds } from '../lines/line-ends.js';
+import { FormatError } from '../lines/parser.js';
+import { decimalMarkOf } from '../values/parse-number.js';
 import { inferLayout } from './infer-layout.js';
 import type { Layout } from './layout.js';
 import { matchLayout } from './match-layout.js';

@@ -1,5 +1,5 @@
 import { looksLikeTime } from '../../engine/time-text.js';
-import { standardNumber } from '../parse-number.js';
+import { standardNumber } from '../values/parse-number.js';
 import { DELIMITERS, type SampleRow } from './sample.js';
 
 /** Rows as one delimiter splits them. */

@@ -1,4 +1,4 @@
-import type { TextOptions } from '../text-options.js';
+import type { TextOptions } from '../lines/text-options.js';
 
 /** What a cell of each type becomes. */
 interface CsvTypes {

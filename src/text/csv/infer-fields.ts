@@ -1,4 +1,4 @@
-import { type DecimalMark, decimalMarkOf } from '../parse-number.js';
+import { type DecimalMark, decimalMarkOf } from '../values/parse-number.js';
 import { hasTotalsLabel } from './header.js';
 import { inferType } from './infer-type.js';
 import { extentOf, type Field } from './layout.js';

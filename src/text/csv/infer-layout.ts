@@ -1,4 +1,4 @@
-import { decimalMarkOf } from '../parse-number.js';
+import { decimalMarkOf } from '../values/parse-number.js';
 import { warnOfDoubt } from './doubt.js';
 import { likeliest, mayBeText, type Table, tableOf } from './find-table.js';
 import { fillsTable, judgeNumbers, lacksFirstName, NUMBER, repeatsHeader, straysAbove } from './header.js';

@@ -1,6 +1,6 @@
 import { looksLikeTime } from '../../engine/time-text.js';
-import { detach } from '../detach.js';
-import { type DecimalMark, decimalMarkOf, plainDigits, standardNumber } from '../parse-number.js';
+import { detach } from '../lines/detach.js';
+import { type DecimalMark, decimalMarkOf, plainDigits, standardNumber } from '../values/parse-number.js';
 import type { CellReader } from './cell-reader.js';
 import type { InferredType } from './layout.js';
 import type { CsvSettings } from './settings.js';

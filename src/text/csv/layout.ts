@@ -1,4 +1,4 @@
-import type { DecimalMark } from '../parse-number.js';
+import type { DecimalMark } from '../values/parse-number.js';
 
 /** What the top of a file says about the rest. Part of a stored format. */
 export interface Layout {

@@ -1,7 +1,7 @@
 import { show } from '../../engine/options.js';
 import { looksLikeTime } from '../../engine/time-text.js';
-import { type DecimalMark, decimalMarkOf } from '../parse-number.js';
-import { FormatError } from '../parser.js';
+import { FormatError } from '../lines/parser.js';
+import { type DecimalMark, decimalMarkOf } from '../values/parse-number.js';
 import { cellReader } from './cell-reader.js';
 import { warnOfDoubt } from './doubt.js';
 import { likeliest, mayBeText, tableOf } from './find-table.js';

@@ -1,4 +1,4 @@
-import type { LineEnds, Seeker } from '../line-ends.js';
+import type { LineEnds, Seeker } from '../lines/line-ends.js';
 
 /** Splits runs of plain rows, which have no quotes and the usual number of cells. `splitRow` takes any other row. */
 export class PlainRows {

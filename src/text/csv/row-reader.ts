@@ -1,5 +1,5 @@
 import { show } from '../../engine/options.js';
-import { detach } from '../detach.js';
+import { detach } from '../lines/detach.js';
 import { type CellReader, cellReader } from './cell-reader.js';
 import { hasTotalsLabel, repeatsHeader } from './header.js';
 import { inferredReader } from './infer-type.js';

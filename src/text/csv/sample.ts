@@ -1,4 +1,4 @@
-import { LineEnds } from '../line-ends.js';
+import { LineEnds } from '../lines/line-ends.js';
 import { extentOf } from './layout.js';
 import { DeadEnds, splitRow } from './split-row.js';
 

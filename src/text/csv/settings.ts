@@ -6,9 +6,9 @@ import {
   checkObject,
   optionError,
 } from '../../engine/options.js';
-import type { DecimalMark } from '../parse-number.js';
-import { type TimeOptions, timeParser } from '../parse-time.js';
-import { TEXT_OPTIONS, type TextSettings, textSettings } from '../text-options.js';
+import { TEXT_OPTIONS, type TextSettings, textSettings } from '../lines/text-options.js';
+import type { DecimalMark } from '../values/parse-number.js';
+import { type TimeOptions, timeParser } from '../values/parse-time.js';
 import type { CsvColumn, CsvFormat, CsvType } from './format.js';
 
 export const CSV_OPTIONS = [

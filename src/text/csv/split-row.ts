@@ -1,4 +1,4 @@
-import { BAD_LINE, readBadLine } from '../bad-line.js';
+import { BAD_LINE, readBadLine } from '../lines/bad-line.js';
 
 const QUOTE = 34;
 

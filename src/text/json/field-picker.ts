@@ -1,6 +1,6 @@
-import { detach } from '../detach.js';
-import { parseJsonText } from '../parse-json.js';
+import { detach } from '../lines/detach.js';
 import { FieldFinder, isObject } from './field-finder.js';
+import { parseJsonText } from './parse-json.js';
 import { Shape } from './shape.js';
 
 /** A longer text could fill the stack on which a regular expression keeps its way back. */

@@ -3,9 +3,9 @@ import { RecordError } from '../../engine/reject.js';
 import { type CellReader, cellReader } from '../csv/cell-reader.js';
 import { blankRecord, setField } from '../csv/set-field.js';
 import { type Column, type CsvSettings, csvSettings } from '../csv/settings.js';
-import { parseJsonText } from '../parse-json.js';
 import { FieldPicker } from './field-picker.js';
 import type { JsonFormat } from './format.js';
+import { parseJsonText } from './parse-json.js';
 
 /** From one text to its value. Throws a `SyntaxError` if it is not JSON, and a `Misfit` if it does not fit the columns. */
 export type JsonReader = (text: string) => unknown;

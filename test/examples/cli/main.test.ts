@@ -18,7 +18,7 @@ import { decodeDeviceProfile } from 'rxjs-event-time';
 import { afterAll, describe, expect, it, vi } from 'vitest';
 import { sampleBidLogs } from '../../../examples/samples/bid-logs.js';
 import { sampleAccessLog } from '../../../examples/samples/weblogs.js';
-import { lineOf, logOf, profileOf } from '../../operators/bidlogs/support.js';
+import { lineOf, logOf, profileOf } from '../../jobs/bidlogs/support.js';
 import { bundleProgram } from '../../support/bundle.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'cli-'));

@@ -9,7 +9,7 @@ import { q13 } from '../../../examples/nexmark/joins.js';
 import { q2 } from '../../../examples/nexmark/stateless.js';
 import { suite } from '../../../examples/nexmark/suite.js';
 import { q12 } from '../../../examples/nexmark/windows.js';
-import { collect, multiset } from '../../operators/nexmark/support.js';
+import { collect, multiset } from '../../jobs/nexmark/support.js';
 import { describeWithReferenceData, referencePath } from '../../support/reference-data.js';
 
 const read = (...path) => readFileSync(referencePath('nexmark', ...path), 'utf8');

@@ -17,7 +17,7 @@ import {
 } from 'rxjs-event-time';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { q11 } from '../../../examples/nexmark/windows.js';
-import { collect, multiset } from '../../operators/nexmark/support.js';
+import { collect, multiset } from '../../jobs/nexmark/support.js';
 
 const COUNT = 200_000;
 

@@ -6,7 +6,7 @@ import { nexmarkEvents, pipeline } from 'rxjs-event-time';
 import { afterAll, expect, it, onTestFinished, vi } from 'vitest';
 import { suite } from '../../../examples/nexmark/suite.js';
 import { q12 } from '../../../examples/nexmark/windows.js';
-import { bid, collect, multiset } from '../../operators/nexmark/support.js';
+import { bid, collect, multiset } from '../../jobs/nexmark/support.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'nexmark-'));
 afterAll(() => rmSync(folder, { recursive: true }));

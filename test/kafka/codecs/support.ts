@@ -1,4 +1,4 @@
-import { Lane } from '../../../src/sources/kafka/lane.js';
+import { Lane } from '../../../src/kafka/source/lane.js';
 
 export const contextOf = (topic = 'views', part = 'value', signal = new AbortController().signal) => ({
   topic,

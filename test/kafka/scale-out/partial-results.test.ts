@@ -21,7 +21,7 @@ import { repartition } from 'rxjs-event-time/kafka';
 import { describe, expect, it } from 'vitest';
 import { stepsWithPartialResults } from '../../../src/kafka/scale-out/partial-results.js';
 import { taskByRun } from '../../../src/kafka/scale-out/task-scope.js';
-import { ambient } from '../../../src/runtime/graph/ambient.js';
+import { ambient } from '../../../src/runtime/contracts/ambient.js';
 import { memoryStore } from '../../support/memory-store.js';
 
 /** Wires a pipe as a task would, and stops before anything opens. */

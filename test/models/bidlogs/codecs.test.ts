@@ -158,7 +158,7 @@ describe('the wire format', () => {
   it('needs neither eval nor Buffer', () => {
     const contents = `
       import { of, map } from 'rxjs';
-      import * as lib from './src/operators/bidlogs/index.ts';
+      import * as lib from './src/jobs/bidlogs/index.ts';
       const bidRequest = { id: 'é', device: { os: 'ios', ifa: 'É' } };
       of(btoa(String.fromCharCode(...lib.encodeBidLog({ bidRequest, exchange: 1, recvAt: -5 }))))
         .pipe(lib.parseBidLog(), lib.toDeviceProfile(), map(lib.encodeDeviceProfile), map(lib.decodeDeviceProfile))

@@ -1,7 +1,7 @@
 import { lastValueFrom, take, tap } from 'rxjs';
 import { nexmarkEvents, nexmarkQ7, pipeline } from 'rxjs-event-time';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { ascending, collect, mean, multiset, ofType } from '../../operators/nexmark/support.js';
+import { ascending, collect, mean, multiset, ofType } from '../../jobs/nexmark/support.js';
 import { memoryStore } from '../../support/memory-store.js';
 
 const generate = (options) => collect(nexmarkEvents(options));

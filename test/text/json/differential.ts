@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { FieldFinder, isObject } from '../../../src/text/json/field-finder.js';
 import { FieldPicker } from '../../../src/text/json/field-picker.js';
-import { parseJsonText } from '../../../src/text/parse-json.js';
+import { parseJsonText } from '../../../src/text/json/parse-json.js';
 
 const LINES = 400;
 const words = (text: string) => text.split(' ');

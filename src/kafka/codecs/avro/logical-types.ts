@@ -1,8 +1,8 @@
 import { show } from '../../../engine/options.js';
 import { RecordError } from '../../../engine/reject.js';
 import { toEpochMs } from '../../../engine/time.js';
-import { decimalText, unscaledOf } from '../../../text/decimal.js';
-import { parseUtcTime } from '../../../text/parse-time.js';
+import { decimalText, unscaledOf } from '../../../text/values/decimal.js';
+import { parseUtcTime } from '../../../text/values/parse-time.js';
 import type { Conversion } from './converted-type.js';
 import type { Definition } from './internals.js';
 

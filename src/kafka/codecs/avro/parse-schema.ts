@@ -1,6 +1,6 @@
 import avsc from 'avsc';
 import { show } from '../../../engine/options.js';
-import { parseJsonText } from '../../../text/parse-json.js';
+import { parseJsonText } from '../../../text/json/parse-json.js';
 import { BytesType, FixedType } from './binary-types.js';
 import { ArrayType, MapType } from './collection-types.js';
 import { ConvertedType } from './converted-type.js';

@@ -1,2 +1,0 @@
-export { type DiskStateOptions, diskState } from './disk-state/disk-state.js';
-export { fileCheckpoints } from './file-checkpoints.js';
