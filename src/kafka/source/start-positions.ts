@@ -38,7 +38,7 @@ export async function partitionsOf(
 }
 
 /** Turns `from` into offsets, so that "latest" means the same after a restart. */
-export async function startPositions(
+async function startPositions(
   consumer: Consumer,
   partitions: readonly Partition[],
   { from, fromGroup, bounded }: Start,

@@ -1,6 +1,6 @@
 // Opens a folder of checkpoints and stays, too busy to answer anyone.
 import { writeSync } from 'node:fs';
-import { fileCheckpoints } from '../../../src/stores/index.js';
+import { fileCheckpoints } from 'rxjs-event-time/node';
 
 fileCheckpoints(process.argv[2]!).open!().then(() => {
   writeSync(1, 'held');
