@@ -1,5 +1,5 @@
 // What people write on their first day either works, or draws a message that names the cure.
-import { from, of } from 'rxjs';
+import { from, lastValueFrom, of } from 'rxjs';
 import * as library from 'rxjs-event-time';
 import {
   agg,
@@ -193,5 +193,18 @@ describe('what a generator callback returns', () => {
     const heard = heardWarnings();
     expect(emitted((n) => ({ n }))).toEqual([1, 2]);
     expect(heard.lines).toEqual([expect.stringContaining('[return-dropped]')]);
+  });
+});
+
+describe("a pipeline's build", () => {
+  it('is refused by name if it returns nothing', () => {
+    expect(watch(pipeline((() => {}) as never)).error?.message).toContain('what build returns must be an Observable');
+  });
+
+  it('draws a warning if it is async and gives an Observable, but not if it gives a value', async () => {
+    const heard = heardWarnings();
+    expect([await lastValueFrom(pipeline(async () => 1)), heard.lines]).toEqual([1, []]);
+    await lastValueFrom(pipeline(async () => of(1)));
+    expect(heard.lines).toEqual([expect.stringContaining('build is async')]);
   });
 });

@@ -39,7 +39,7 @@ function checkNoneCutOff(nodes: Iterable<GraphNode>): void {
     if (!cutOff || inner) continue;
     throw new Error(
       `${label} failed or was unsubscribed while the rest of the pipeline went on, so a checkpoint cannot restore it. ` +
-        'Put retry and catchError after pipeline(), where they resume from the last checkpoint.',
+        'Put retry and catchError after pipeline(), where they resume from the last checkpoint, and take after merge.',
     );
   }
 }

@@ -1,5 +1,6 @@
-import { from, type Observable, type ObservableInput, type Observer, Subscriber } from 'rxjs';
+import { from, isObservable, type Observable, type ObservableInput, type Observer, Subscriber } from 'rxjs';
 import { combineWatermarks } from '../../engine/logic/watermark.js';
+import { optionError } from '../../engine/options.js';
 import { toConsole, type Warn, warnings, withWarn } from '../../engine/warning.js';
 import { reportFailure } from '../adapter/rejects.js';
 import { Pause } from '../checkpoints/pause.js';
@@ -17,6 +18,9 @@ import { CleanUps } from './clean-ups.js';
 import { HiddenFeeds } from './hidden-feeds.js';
 import { RunWarnings } from './run-warnings.js';
 import { Wiring } from './wiring.js';
+
+const ASYNC_BUILD =
+  'pipeline: build is async, so its Observable is emitted as a value, and not run. Await before pipeline().';
 
 /** Ended nodes stay in the statistics, up to this many: `repeat` or `concatMap` may make any number. */
 const ENDED_KEPT = 256;
@@ -97,7 +101,7 @@ export class PipelineRun implements Context {
     const frame = (port?: GraphPort): Frame => ({ context: this, port, inner: false });
     registerInlet(subscriber, frame(this.outlet));
     try {
-      const result = from(withWarn(this.warn, () => withFrame(frame(), build)));
+      const result = this.observableOf(withWarn(this.warn, () => withFrame(frame(), build)));
       this.wire(() => withFrame(frame(this.outlet), () => result.subscribe(subscriber)));
     } catch (error) {
       subscriber.error(error);
@@ -226,6 +230,15 @@ export class PipelineRun implements Context {
     else for (const node of open) node.error(new Error(`${node.label}: its pipeline has ended`));
     // What other subscribers share goes on for them, even if it was still waiting for a checkpoint to load.
     for (const node of nodes.reverse()) if (this.unstarted.has(node) && !node.closed && !isOwn(node)) node.start();
+  }
+
+  private observableOf<T>(built: ObservableInput<T>): Observable<T> {
+    if (built == null) throw optionError('pipeline', 'what build returns', 'an Observable', built);
+    if (built instanceof Promise) {
+      const check = (value: unknown): unknown => isObservable(value) && this.warn('outside-pipeline', ASYNC_BUILD);
+      built.then(check, () => {});
+    }
+    return from(built);
   }
 
   private forget(node: GraphNode): void {
