@@ -3,7 +3,7 @@ import type { Aggregation } from '../engine/aggregation.js';
 /**
  * Folds values of type `T` into a result `R`, by way of a state `S`.
  *
- * The state is data that `structuredClone` would keep. Values are added in arrival order and states are merged in any
+ * The state is plain data, with no functions in it. Values are added in arrival order and states are merged in any
  * grouping, so an aggregator should give one result for every order.
  *
  * @example

@@ -8,14 +8,17 @@ const UNIT_MS: Record<string, number> = { ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864
 const SHORT = /^(?:\d+(?:\.\d+)? ?(?:ms|[smhdw]) ?)+$/;
 // Years and months have no fixed length, so ISO 8601 text may not have them.
 const ISO = /^P(?!$)(?:\d+W)?(?:\d+(?:\.\d+)?D)?(?:T(?!$)(?:\d+(?:\.\d+)?H)?(?:\d+(?:\.\d+)?M)?(?:\d+(?:\.\d+)?S)?)?$/;
-const UNIT_WORD = /(?<=\d ?)(?:sec(?:ond)?s?|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|milli(?:second)?s?)\b/gi;
+const UNIT_WORD = /(\d ?)(sec(?:ond)?s?|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|milli(?:second)?s?)\b/gi;
 const FORMS = "(ms, or text like '500ms', '10s', '1m', '2h', '1d', '5 minutes' or 'PT1M')";
 
 function parse(text: string): number {
   const sign = text.startsWith('-') ? -1 : 1;
   const body = text
     .slice(sign < 0 ? 1 : 0)
-    .replace(UNIT_WORD, (word) => (/ll/i.test(word) ? 'ms' : word[0]!.toLowerCase()));
+    .replace(
+      UNIT_WORD,
+      (_, amount: string, word: string) => amount + (/ll/i.test(word) ? 'ms' : word[0]!.toLowerCase()),
+    );
   if (!SHORT.test(body) && !ISO.test(body)) return Number.NaN;
   let ms = 0;
   for (const [, amount, unit] of body.toLowerCase().matchAll(/([\d.]+) ?(ms|[smhdw])/g)) {

@@ -3,6 +3,12 @@ import { usualTime } from './time-text.js';
 /** A point in time: epoch milliseconds, a `Date` or a luxon `DateTime`. */
 export type Time = number | Date | { toMillis(): number };
 
+/** The default for `F`, the type of `time` in a step's options, so that code which reads the option gets a `Time`. */
+export type TimeOf<T> = (value: T) => Time;
+
+/** The `time` that a step itself takes. It may also give ISO 8601 text with an offset or `Z`. */
+export type AnyTimeOf<T> = (value: T) => Time | string;
+
 /**
  * An operator's events extend `AtLeast<U>`, where `U` is what its `time` needs of them. So a `time` that several kinds of
  * event share does not hide their other fields. A bare `U` would hide them from a nested call such as `agg.sum`, during

@@ -1,11 +1,12 @@
 import type { Observable } from 'rxjs';
 import { checkInteger, checkKnown, optionError } from '../engine/options.js';
+import type { AnyTimeOf, TimeOf } from '../engine/time.js';
 import { nextTurn } from '../runtime/clock/timers.js';
 import type { Checkpoints } from '../runtime/contracts/saving.js';
 import type { RuntimeReader, SourceBatch, SourceOptions } from '../runtime/contracts/source-spec.js';
 import { checkSourceOptions, defineSource } from '../runtime/define/define-source.js';
 
-export interface InboxOptions<T> extends SourceOptions<T> {
+export interface InboxOptions<T, F = TimeOf<T>> extends SourceOptions<T, F> {
   /** The most pushes that may wait for their answer. One more is refused at once. 10,000 by default. */
   readonly maxQueue?: number;
 }
@@ -207,7 +208,7 @@ class InboxReader<T> implements RuntimeReader<T, number> {
  *
  * @see {@link createView}, {@link dedupWithin}
  */
-export function createInbox<T>(options: InboxOptions<T> = {}): Inbox<T> {
+export function createInbox<T>(options: InboxOptions<T, AnyTimeOf<T>> = {}): Inbox<T> {
   checkSourceOptions(NAME, options, ['maxQueue']);
   const { maxQueue = 10_000 } = options;
   const pushes = new Pushes<T>(checkInteger(NAME, 'maxQueue', maxQueue, 1));

@@ -1,9 +1,10 @@
 import type { Observable } from 'rxjs';
 import { checkFunction, checkObject, optionError } from '../engine/options.js';
+import type { AnyTimeOf, TimeOf } from '../engine/time.js';
 import type { SourceOptions, SourceReader } from '../runtime/contracts/source-spec.js';
 import { checkSourceOptions, defineSource } from '../runtime/define/define-source.js';
 
-export interface SourceDefinition<T, P = unknown> extends SourceOptions<T> {
+export interface SourceDefinition<T, P = unknown, F = TimeOf<T>> extends SourceOptions<T, F> {
   /** Names the source in rejects, statistics and checkpoints. `'createSource'` by default. */
   readonly name?: string;
   /** Begins one reading, for each subscription. `signal` is aborted when that ends. */
@@ -39,7 +40,7 @@ export interface SourceDefinition<T, P = unknown> extends SourceOptions<T> {
  *
  * @see {@link fromArray}, {@link pipeline}
  */
-export function createSource<T, P = unknown>(definition: SourceDefinition<T, P>): Observable<T> {
+export function createSource<T, P = unknown>(definition: SourceDefinition<T, P, AnyTimeOf<T>>): Observable<T> {
   const { name = 'createSource', open } = checkObject('createSource', 'definition', definition);
   if (typeof name !== 'string' || name === '')
     throw optionError('createSource', 'name', 'text that is not empty', name);

@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import { optionError } from '../engine/options.js';
+import type { AnyTimeOf } from '../engine/time.js';
 import type { SourceBatch, SourceOptions, SourceReader } from '../runtime/contracts/source-spec.js';
 import { checkSourceOptions, defineSource } from '../runtime/define/define-source.js';
 
@@ -80,7 +81,10 @@ function readIterable<T>(iterable: Iterable<T>): SourceReader<T, number> {
  *
  * @see {@link createSource}
  */
-export function fromArray<T>(values: Iterable<T>, options: SourceOptions<NoInfer<T>> = {}): Observable<T> {
+export function fromArray<T>(
+  values: Iterable<T>,
+  options: SourceOptions<NoInfer<T>, AnyTimeOf<NoInfer<T>>> = {},
+): Observable<T> {
   checkSourceOptions('fromArray', options, []);
   if (typeof values?.[Symbol.iterator] !== 'function') {
     throw optionError('fromArray', 'values', 'an array or another iterable', values);

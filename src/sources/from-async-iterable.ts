@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import { optionError } from '../engine/options.js';
+import type { AnyTimeOf } from '../engine/time.js';
 import { nextTurn } from '../runtime/clock/timers.js';
 import type { SourceBatch, SourceOptions, SourceReader } from '../runtime/contracts/source-spec.js';
 import { checkSourceOptions, defineSource } from '../runtime/define/define-source.js';
@@ -155,7 +156,7 @@ function readOnce<T>(iterable: AsyncIterable<T> & Stream<T>): SourceReader<T> {
  */
 export function fromAsyncIterable<T>(
   values: AsyncIterable<T> | ((signal: AbortSignal) => AsyncIterable<T> | PromiseLike<AsyncIterable<T>>),
-  options: SourceOptions<NoInfer<T>> = {},
+  options: SourceOptions<NoInfer<T>, AnyTimeOf<NoInfer<T>>> = {},
 ): Observable<T> {
   checkSourceOptions(NAME, options, []);
   if (typeof values !== 'function') {

@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { checkFunction, optionError } from '../engine/options.js';
 import type { Reject } from '../engine/reject.js';
-import { type Time, toEpochMs } from '../engine/time.js';
+import { eventTimeMs, type Time } from '../engine/time.js';
 import { Registry } from '../runtime/checkpoints/registry.js';
 import type { SavedNode } from '../runtime/checkpoints/saved-node.js';
 import { States } from '../runtime/checkpoints/states.js';
@@ -14,7 +14,7 @@ import { ManualInput } from './manual-input.js';
 export interface HarnessInput<T> {
   push(...values: T[]): this;
   /** Moves this input's watermark. An operator with its own `maxDelay` takes no notice. */
-  advanceTo(watermark: Time): this;
+  advanceTo(watermark: Time | string): this;
   complete(): this;
 }
 
@@ -69,8 +69,8 @@ class Driver<T> implements HarnessInput<T> {
     return this;
   }
 
-  advanceTo(watermark: Time): this {
-    const ms = toEpochMs(watermark);
+  advanceTo(watermark: Time | string): this {
+    const ms = eventTimeMs(watermark);
     if (!Number.isFinite(ms)) throw optionError('advanceTo', 'watermark', 'a finite time', watermark);
     this.input.advanceTo(ms);
     this.afterEach();

@@ -134,7 +134,8 @@ describe('a warning is given once for', () => {
 
   it.each([
     [() => undefined, ['undefined-key']],
-    [() => ['a', undefined], ['undefined-key']],
+    [() => [undefined, undefined], ['undefined-key']],
+    [() => ['a', undefined], []],
     [() => null, []],
   ])('a key of dedupWithin that is undefined, but not null: %s', (key, expected) => {
     const heard = heardWarnings();

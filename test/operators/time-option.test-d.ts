@@ -10,10 +10,14 @@ import {
   hoppingWindow,
   intervalJoin,
   matchPattern,
+  type OrderByTimeOptions,
   orderByTime,
   processByKey,
   rollingWindow,
+  type SourceOptions,
   sessionWindow,
+  type Time,
+  type TimeRangeOptions,
   temporalJoin,
   timeRange,
   tumblingWindow,
@@ -96,3 +100,10 @@ declare const ads$: Observable<AdEvent & { campaign: string }>;
 expectTypeOf(ads$.pipe(dedupWithin('1m', { key: (ad) => ad.campaign }))).toEqualTypeOf<typeof ads$>();
 expectTypeOf(ads$.pipe(dedupWithin('1m'))).toEqualTypeOf<typeof ads$>();
 dedupWithin('1m', { key: (ad) => ad.userId });
+
+// Code that reads the options gets a `Time` from them, and the steps take them as they are.
+declare const options: OrderByTimeOptions<Sale> & SourceOptions<Sale> & TimeRangeOptions<Sale>;
+declare const sale: Sale;
+expectTypeOf([options.time(sale), options.from]).toEqualTypeOf<Time[]>();
+expectTypeOf(fromArray([sale], options).pipe(orderByTime(options), timeRange(options))).toEqualTypeOf<typeof sales$>();
+fromArray([{ at: '2025-01-01T00:00Z' }], { time: (event) => event.at, maxDelay: 0 });

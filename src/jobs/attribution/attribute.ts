@@ -1,7 +1,7 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkBoolean, checkObject } from '../../engine/options.js';
-import type { AtLeast } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import type { AdEvent } from '../../models/attribution/ad-event.js';
 import type { Impression } from '../../models/attribution/impression.js';
 import { adTime, audienceKey } from '../../models/attribution/keys.js';
@@ -19,18 +19,23 @@ export interface Attribution<E = AdEvent, I = Impression> {
   readonly impression: I;
 }
 
-export interface AttributeOptions<E = AdEvent, I = Impression, U = E> extends OperatorOptions, WatermarkOptions {
+export interface AttributeOptions<E = AdEvent, I = Impression, F = TimeOf<E>, G = TimeOf<I>>
+  extends OperatorOptions,
+    WatermarkOptions {
   /** The greatest age of an impression, inclusive. No limit by default. */
   readonly lookback?: Duration;
   /** Leaves an impression in place for later events. Off by default. */
   readonly reuse?: boolean;
   /** How to read the events. By default the key is `[advertiserId, userId]`, and the time is `time`. */
-  readonly left?: Partial<JoinSide<E, U>>;
+  readonly left?: Partial<JoinSide<E, F>>;
   /** How to read the impressions, with the same defaults. */
-  readonly right?: Partial<JoinSide<I>>;
+  readonly right?: Partial<JoinSide<I, G>>;
 }
 
-function sideOf<T extends AdEvent | Impression>(name: string, given: Partial<JoinSide<T>> = {}): JoinSide<T> {
+function sideOf<T extends AdEvent | Impression>(
+  name: string,
+  given: Partial<JoinSide<T, AnyTimeOf<T>>> = {},
+): JoinSide<T, AnyTimeOf<T>> {
   const { key = audienceKey, time = adTime } = checkObject(NAME, name, given);
   return { ...given, key, time };
 }
@@ -67,26 +72,29 @@ function sideOf<T extends AdEvent | Impression>(name: string, given: Partial<Joi
  */
 export function attribute<E extends AtLeast<U>, I, U = E>(
   impressions$: ObservableInput<I>,
-  options: AttributeOptions<E, I, U> & { readonly left: JoinSide<E, U>; readonly right: JoinSide<I> },
+  options: AttributeOptions<E, I, AnyTimeOf<U>, AnyTimeOf<I>> & {
+    readonly left: JoinSide<E, AnyTimeOf<U>>;
+    readonly right: JoinSide<I, AnyTimeOf<I>>;
+  },
 ): OperatorFunction<E, Attribution<E, I>>;
 /** Events of your own model, with `Impression`s. */
 export function attribute<E extends AtLeast<U>, I extends Impression, U = E>(
   impressions$: ObservableInput<I>,
-  options: AttributeOptions<E, I, U> & { readonly left: JoinSide<E, U> },
+  options: AttributeOptions<E, I, AnyTimeOf<U>, AnyTimeOf<I>> & { readonly left: JoinSide<E, AnyTimeOf<U>> },
 ): OperatorFunction<E, Attribution<E, I>>;
 /** `AdEvent`s, with impressions of your own model. */
 export function attribute<E extends AdEvent, I>(
   impressions$: ObservableInput<I>,
-  options: AttributeOptions<E, I> & { readonly right: JoinSide<I> },
+  options: AttributeOptions<E, I, AnyTimeOf<E>, AnyTimeOf<I>> & { readonly right: JoinSide<I, AnyTimeOf<I>> },
 ): OperatorFunction<E, Attribution<E, I>>;
 /** Credits each `AdEvent` to the latest `Impression` of its advertiser and user that is strictly before it. */
 export function attribute<E extends AdEvent, I extends Impression>(
   impressions$: ObservableInput<I>,
-  options?: AttributeOptions<E, I>,
+  options?: AttributeOptions<E, I, AnyTimeOf<E>, AnyTimeOf<I>>,
 ): OperatorFunction<E, Attribution<E, I>>;
 export function attribute<E extends AdEvent, I extends Impression>(
   impressions$: ObservableInput<I>,
-  options: AttributeOptions<E, I> = {},
+  options: AttributeOptions<E, I, AnyTimeOf<E>, AnyTimeOf<I>> = {},
 ): OperatorFunction<E, Attribution<E, I>> {
   checkTimedOptions(NAME, options, ['lookback', 'reuse', 'left', 'right']);
   const { lookback = Infinity, reuse = false } = options;

@@ -15,7 +15,7 @@ export interface ToKafkaOptions<T, V = T, K = unknown> extends KafkaOptions, Sin
   readonly keyCodec?: Encoder<K>;
   readonly headers?: (value: T) => Readonly<Record<string, string | Uint8Array | undefined>> | undefined;
   /** The record's timestamp, which must be after the start of 1970. By default, the time of writing. */
-  readonly timestamp?: (value: T) => Time | string;
+  readonly timestamp?: (value: T) => Time;
   /** With checkpoints, false writes without transactions: records show at once, and a restart may repeat some. */
   readonly exactlyOnce?: boolean;
   /** How the made-up transactional id begins, for a cluster that grants rights by prefix. `'rxjs-event-time'` by default. */

@@ -1,6 +1,6 @@
 import { show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
-import { eventTimeMs, type Time } from '../../engine/time.js';
+import { type Time, toEpochMs } from '../../engine/time.js';
 import { jsonText } from '../../text/json/json-text.js';
 import type { OutgoingRecord } from '../client/types.js';
 import type { CodecContext, Encoder } from '../codecs/codec.js';
@@ -26,8 +26,8 @@ function encodePart<T>(encoder: Encoder<T>, part: T | null | undefined, context:
   throw new TypeError(`toKafka: the codec of the ${context.part} must give a Uint8Array, but gave ${show(bytes)}`);
 }
 
-function encodeTimestamp(time: Time | string): number {
-  const ms = Math.floor(eventTimeMs(time));
+function encodeTimestamp(time: Time): number {
+  const ms = Math.floor(toEpochMs(time));
   // Kafka has no earlier times, and the client would put the present in place of zero.
   if (ms >= 1 && Number.isSafeInteger(ms)) return ms;
   throw new RecordError('invalid', `its timestamp must be a time after the start of 1970, but is ${show(time)}`);

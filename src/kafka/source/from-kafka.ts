@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { checkBoolean, checkFunction, checkObject, optionError } from '../../engine/options.js';
-import { toEpochMs } from '../../engine/time.js';
+import { type AnyTimeOf, toEpochMs } from '../../engine/time.js';
 import { currentWarn, warn } from '../../engine/warning.js';
 import { checkSourceOptions, defineSource } from '../../runtime/define/define-source.js';
 import { checkConnection, checkName, checkTopics, KAFKA_OPTIONS } from '../client/connection.js';
@@ -52,7 +52,9 @@ function checkFrom(from: unknown): void {
  *
  * @see {@link toKafka}, {@link partitionedPipeline}
  */
-export function fromKafka<V = string, K = string>(options: FromKafkaOptions<V, K>): Observable<KafkaMessage<V, K>> {
+export function fromKafka<V = string, K = string>(
+  options: FromKafkaOptions<V, K, AnyTimeOf<KafkaMessage<V, K>>>,
+): Observable<KafkaMessage<V, K>> {
   checkSourceOptions(NAME, options, [...KAFKA_OPTIONS, 'topic', 'codec', 'keyCodec', 'from', 'bounded', 'group']);
   const topics = checkTopics(NAME, 'topic', options.topic);
   checkDecoder('codec', options.codec);

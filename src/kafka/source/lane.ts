@@ -1,5 +1,5 @@
 import { RecordError, type Reject } from '../../engine/reject.js';
-import { eventTimeMs, showTime, type Time } from '../../engine/time.js';
+import { type AnyTimeOf, eventTimeMs, showTime } from '../../engine/time.js';
 import { invalidTimeMessage } from '../../runtime/clock/event-clock.js';
 import type { WatermarkSettings } from '../../runtime/contracts/options.js';
 import { PartitionLog, type Sized } from '../client/partition-log.js';
@@ -13,7 +13,7 @@ export type Rejected = Omit<Reject, 'operator'>;
 export interface Decoding<V, K> {
   readonly codec: Decoder<V>;
   readonly keyCodec: Decoder<K>;
-  readonly time: ((message: KafkaMessage<V, K>) => Time | string) | undefined;
+  readonly time: AnyTimeOf<KafkaMessage<V, K>> | undefined;
   readonly watermarks: WatermarkSettings;
   readonly signal: AbortSignal;
 }

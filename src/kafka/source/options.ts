@@ -1,4 +1,4 @@
-import type { Time } from '../../engine/time.js';
+import type { Time, TimeOf } from '../../engine/time.js';
 import type { SourceOptions } from '../../runtime/contracts/source-spec.js';
 import type { KafkaOptions } from '../client/connection.js';
 import type { Decoder } from '../codecs/codec.js';
@@ -17,7 +17,9 @@ export interface KafkaMessage<V = string, K = string> {
   readonly headers: Readonly<Record<string, Uint8Array>>;
 }
 
-export interface FromKafkaOptions<V = string, K = string> extends KafkaOptions, SourceOptions<KafkaMessage<V, K>> {
+export interface FromKafkaOptions<V = string, K = string, F = TimeOf<KafkaMessage<V, K>>>
+  extends KafkaOptions,
+    SourceOptions<KafkaMessage<V, K>, F> {
   /** One topic or several. */
   readonly topic: string | readonly string[];
   /** Reads the value. By default, as UTF-8 text. */

@@ -1,3 +1,4 @@
+import type { AnyTimeOf } from '../../engine/time.js';
 import { startBackgroundTimer } from '../../runtime/clock/timers.js';
 import type { ClockedBatch, OpenContext, RuntimeReader } from '../../runtime/contracts/source-spec.js';
 import { type Connection, connectionOf } from '../client/connection.js';
@@ -43,7 +44,7 @@ export class KafkaReader<V, K> implements RuntimeReader<KafkaMessage<V, K>, Kafk
   private deliveredAll = false;
 
   constructor(
-    private readonly options: FromKafkaOptions<V, K>,
+    private readonly options: FromKafkaOptions<V, K, AnyTimeOf<KafkaMessage<V, K>>>,
     private readonly topics: readonly string[],
     private readonly decoding: Decoding<V, K>,
     private readonly run: OpenContext<KafkaPosition>,

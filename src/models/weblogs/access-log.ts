@@ -48,7 +48,7 @@ function otherShape(): RecordError {
  * them, and the user's name after them may have spaces. Where a list stands for the host, the client is its first.
  */
 function findClient(text: string): readonly [host: string, logname: string] {
-  const words = text.trim().split(/(?<![, ]) +/);
+  const words = text.trim().match(/(?:[^, ]+|, *)+/g) ?? [''];
   const isInFront = (at: number): boolean => {
     const [word, next = '', third, fourth] = words.slice(at, at + 4);
     // lighttpd logs the virtual host, which may be an address, in the place of the identity.

@@ -1,7 +1,7 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import { checkChoice, optionError } from '../../engine/options.js';
-import type { AtLeast } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import {
   checkTimedOptions,
   type EndOptions,
@@ -15,12 +15,12 @@ import { type Joined, type JoinSide, type JoinType, timedInputs } from './join.j
 
 const NAME = 'intervalJoin';
 
-export interface IntervalJoinOptions<L, R, J extends JoinType = 'inner', U = L>
+export interface IntervalJoinOptions<L, R, J extends JoinType = 'inner', F = TimeOf<L>, G = TimeOf<R>>
   extends OperatorOptions,
     WatermarkOptions,
     EndOptions {
-  readonly left: JoinSide<L, U>;
-  readonly right: JoinSide<R>;
+  readonly left: JoinSide<L, F>;
+  readonly right: JoinSide<R, G>;
   /** The least and the most by which the right time may exceed the left. Both are inclusive, and may be negative. */
   readonly between: readonly [low: Duration, high: Duration];
   /** `'inner'` by default. */
@@ -68,7 +68,7 @@ export interface IntervalJoinOptions<L, R, J extends JoinType = 'inner', U = L>
  */
 export function intervalJoin<L extends AtLeast<U>, R, J extends JoinType = 'inner', U = L>(
   right$: ObservableInput<R>,
-  options: IntervalJoinOptions<L, R, J, U>,
+  options: IntervalJoinOptions<L, R, J, AnyTimeOf<U>, AnyTimeOf<R>>,
 ): OperatorFunction<L, Joined<L, R, NoInfer<J>>> {
   checkTimedOptions(NAME, options, ['left', 'right', 'between', 'type', 'flushAtEnd']);
   const { left, right, between, type: given = 'inner' } = options;

@@ -1,7 +1,7 @@
 import type { ObservableInput } from 'rxjs';
 import { hasNull, type Key } from '../../engine/key.js';
 import { checkFunction, checkKnown, show } from '../../engine/options.js';
-import type { Time } from '../../engine/time.js';
+import type { AnyTimeOf, TimeOf } from '../../engine/time.js';
 import type { InputSpec } from '../../runtime/contracts/operator-spec.js';
 import { WATERMARK_OPTIONS, type WatermarkOptions } from '../../runtime/contracts/options.js';
 
@@ -12,10 +12,10 @@ export const RIGHT = 1;
 export type JoinType = 'inner' | 'left' | 'right' | 'full';
 
 /** How to read one input of a join. Watermark options given here come before the operator's. */
-export interface JoinSide<T, U = T> extends WatermarkOptions {
+export interface JoinSide<T, F = TimeOf<T>> extends WatermarkOptions {
   /** What must be equal on both sides. A null key, or a tuple with a null part, matches nothing. */
   readonly key: (value: T) => Key;
-  readonly time: (value: U) => Time | string;
+  readonly time: F;
 }
 
 interface JoinResults<L, R> {
@@ -31,8 +31,8 @@ export type Joined<L, R, J extends JoinType = 'inner'> = JoinResults<L, R>[J];
 /** Checks a join's `left` and `right`, and describes them as inputs. `rightExtras` are further options of `right`. */
 export function timedInputs<L, R>(
   operator: string,
-  left: JoinSide<L, never>,
-  right: JoinSide<R>,
+  left: JoinSide<L, AnyTimeOf<never>>,
+  right: JoinSide<R, AnyTimeOf<R>>,
   source: ObservableInput<R>,
   rightExtras: readonly string[] = [],
 ): InputSpec[] {

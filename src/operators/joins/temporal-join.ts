@@ -1,7 +1,7 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import { checkChoice, checkFunction } from '../../engine/options.js';
-import type { AtLeast } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
 import { defineOperator } from '../../runtime/define/define-operator.js';
 import { AsOfLogic, type AsOfRule, type AsOfSnapshot } from './as-of-logic.js';
@@ -10,11 +10,11 @@ import { type Joined, type JoinSide, timedInputs } from './join.js';
 
 const NAME = 'temporalJoin';
 
-export interface TemporalJoinOptions<L, R, J extends 'inner' | 'left' = 'inner', U = L>
+export interface TemporalJoinOptions<L, R, J extends 'inner' | 'left' = 'inner', F = TimeOf<L>, G = TimeOf<R>>
   extends OperatorOptions,
     WatermarkOptions {
-  readonly left: JoinSide<L, U>;
-  readonly right: JoinSide<R> & {
+  readonly left: JoinSide<L, F>;
+  readonly right: JoinSide<R, G> & {
     /** Whether a version is a tombstone: its key has no row from then until the next version. */
     readonly deleted?: (version: R) => boolean;
     /** Forgets a row this long, in event time, after its last version. By default never. */
@@ -63,7 +63,7 @@ export interface TemporalJoinOptions<L, R, J extends 'inner' | 'left' = 'inner',
  */
 export function temporalJoin<L extends AtLeast<U>, R, J extends 'inner' | 'left' = 'inner', U = L>(
   table$: ObservableInput<R>,
-  options: TemporalJoinOptions<L, R, J, U>,
+  options: TemporalJoinOptions<L, R, J, AnyTimeOf<U>, AnyTimeOf<R>>,
 ): OperatorFunction<L, Joined<L, R, NoInfer<J>>> {
   checkTimedOptions(NAME, options, ['left', 'right', 'type']);
   const { left, right, type: given = 'inner' } = options;

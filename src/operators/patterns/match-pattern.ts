@@ -2,7 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkBoolean, checkFunction, checkInteger } from '../../engine/options.js';
-import type { AtLeast, Time } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import {
   checkTimedOptions,
   type EndOptions,
@@ -30,12 +30,12 @@ export interface MatchPatternOptions<
   Name extends string = string,
   Absent = unknown,
   Timeouts extends boolean = boolean,
-  U = T,
+  F = TimeOf<T>,
 > extends OperatorOptions,
     WatermarkOptions,
     EndOptions {
   /** When an event happened. */
-  readonly time: (value: U) => Time | string;
+  readonly time: F;
   /** What the events of one match have in common, such as a user. */
   readonly key: (value: T) => K;
   /** How long an attempt has, from its first event. An event exactly this much later is too late for it. */
@@ -104,7 +104,7 @@ export function matchPattern<
   Timeouts extends boolean = false,
   U = T,
 >(
-  options: MatchPatternOptions<T, K, Name, Absent, Timeouts, U>,
+  options: MatchPatternOptions<T, K, Name, Absent, Timeouts, AnyTimeOf<U>>,
 ): OperatorFunction<
   T,
   NoInfer<
@@ -112,7 +112,9 @@ export function matchPattern<
     | (true extends Timeouts ? PatternTimeout<T, K, Present<Name, Absent>> : never)
   >
 >;
-export function matchPattern<T, K extends Key>(options: MatchPatternOptions<T, K>): OperatorFunction<T, Outcome<T, K>> {
+export function matchPattern<T, K extends Key>(
+  options: MatchPatternOptions<T, K, string, unknown, boolean, AnyTimeOf<T>>,
+): OperatorFunction<T, Outcome<T, K>> {
   checkTimedOptions(NAME, options, [
     'time',
     'key',

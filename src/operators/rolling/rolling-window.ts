@@ -4,18 +4,18 @@ import { resolveAggregate } from '../../aggregates/resolve.js';
 import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkBoolean, checkFunction, checkInteger } from '../../engine/options.js';
-import type { AtLeast, Time } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
 import { defineOperator } from '../../runtime/define/define-operator.js';
 import { RollingLogic, type RollingResult } from './rolling-logic.js';
 
 const NAME = 'rollingWindow';
 
-export interface RollingWindowOptions<T, K extends Key, R, S = unknown, U = T>
+export interface RollingWindowOptions<T, K extends Key, R, S = unknown, F = TimeOf<T>>
   extends OperatorOptions,
     WatermarkOptions {
   /** When an event happened. */
-  readonly time: (value: U) => Time | string;
+  readonly time: F;
   /** What has a window of its own. Without it there is one, with key `null`. */
   readonly key?: (value: T) => K;
   /** How far back the window of an event reaches. It may be `Infinity`. Give this, `count`, or both. */
@@ -58,7 +58,7 @@ export interface RollingWindowOptions<T, K extends Key, R, S = unknown, U = T>
  * @see {@link hoppingWindow}, which emits at fixed times rather than for each event.
  */
 export function rollingWindow<T extends AtLeast<U>, R, const K extends Key = null, S = unknown, U = T>(
-  options: RollingWindowOptions<T, K, R, S, U>,
+  options: RollingWindowOptions<T, K, R, S, AnyTimeOf<U>>,
 ): OperatorFunction<T, RollingResult<T, NoInfer<K>, R>> {
   checkTimedOptions(NAME, options, ['time', 'key', 'size', 'count', 'includeCurrent', 'aggregate']);
   const { time, key = () => null as K, size, count, includeCurrent = true } = options;

@@ -2,7 +2,7 @@ import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkChoice, checkFunction } from '../../engine/options.js';
-import type { AtLeast, Time } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import { onceWarning } from '../../engine/warning.js';
 import type { AdEvent } from '../../models/attribution/ad-event.js';
 import { adTime, duplicateKey } from '../../models/attribution/keys.js';
@@ -13,9 +13,9 @@ import { readDedup } from './format-1.js';
 
 const NAME = 'dedupWithin';
 
-export interface DedupWithinOptions<T, U = T> extends OperatorOptions, WatermarkOptions {
+export interface DedupWithinOptions<T, F = TimeOf<T>> extends OperatorOptions, WatermarkOptions {
   /** When an event happened. */
-  readonly time: (value: U) => Time | string;
+  readonly time: F;
   /** What makes two events the same. */
   readonly key: (value: T) => Key;
   /** Whether the span runs from the last event that was `'kept'`, the default, or from the last one `'seen'`. */
@@ -30,7 +30,8 @@ function watchedKey<T>(keyOf: (value: T) => Key): (value: T) => Key {
   );
   return (value) => {
     const key = keyOf(value);
-    if (key === undefined || (Array.isArray(key) && key.includes(undefined))) warnOfUndefined();
+    if (key === undefined || (Array.isArray(key) && key.length > 0 && key.every((part) => part === undefined)))
+      warnOfUndefined();
     return key;
   };
 }
@@ -63,7 +64,7 @@ function watchedKey<T>(keyOf: (value: T) => Key): (value: T) => Key {
  */
 export function dedupWithin<T extends AtLeast<U>, U = T>(
   span: Duration,
-  options: DedupWithinOptions<T, U>,
+  options: DedupWithinOptions<T, AnyTimeOf<U>>,
 ): MonoTypeOperatorFunction<T>;
 /** Without `time` it reads the field of that name. */
 export function dedupWithin<T = AdEvent>(
@@ -73,11 +74,11 @@ export function dedupWithin<T = AdEvent>(
 /** Without `time` and `key` it reads an `AdEvent`, keyed by advertiser, user and type. */
 export function dedupWithin<T extends AdEvent>(
   span: Duration,
-  options?: Partial<DedupWithinOptions<T>>,
+  options?: Partial<DedupWithinOptions<T, AnyTimeOf<T>>>,
 ): MonoTypeOperatorFunction<T>;
 export function dedupWithin<T extends AdEvent>(
   span: Duration,
-  options: Partial<DedupWithinOptions<T>> = {},
+  options: Partial<DedupWithinOptions<T, AnyTimeOf<T>>> = {},
 ): MonoTypeOperatorFunction<T> {
   checkTimedOptions(NAME, options, ['time', 'key', 'since']);
   const { time = adTime, key = duplicateKey, since = 'kept' } = options;

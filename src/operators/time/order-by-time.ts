@@ -1,15 +1,15 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { Host, Logic } from '../../engine/logic/logic.js';
 import type { Queue } from '../../engine/state/state.js';
-import type { AtLeast, Time } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import type { Work } from '../../engine/work.js';
 import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
 import { defineOperator } from '../../runtime/define/define-operator.js';
 import { readOrder } from './format-1.js';
 
-export interface OrderByTimeOptions<T, U = T> extends OperatorOptions, WatermarkOptions {
+export interface OrderByTimeOptions<T, F = TimeOf<T>> extends OperatorOptions, WatermarkOptions {
   /** When an event happened. */
-  readonly time: (value: U) => Time | string;
+  readonly time: F;
 }
 
 class OrderLogic<T> implements Logic<T> {
@@ -62,7 +62,7 @@ class OrderLogic<T> implements Logic<T> {
  * @see {@link dedupWithin} and {@link processByKey}, which put their input in order themselves.
  */
 export function orderByTime<T extends AtLeast<U>, U = T>(
-  options: OrderByTimeOptions<T, U>,
+  options: OrderByTimeOptions<T, AnyTimeOf<U>>,
 ): MonoTypeOperatorFunction<T> {
   checkTimedOptions('orderByTime', options, ['time']);
   return defineOperator<T, T>({

@@ -3,7 +3,7 @@ import { type Duration, lifetimeMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import { checkFunction } from '../../engine/options.js';
 import type { TimersSnapshot } from '../../engine/state/timers.js';
-import type { AtLeast, Time } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
 import { defineOperator } from '../../runtime/define/define-operator.js';
 import { readProcess } from './format-1.js';
@@ -11,12 +11,14 @@ import { type Emitted, type KeyContext, ProcessLogic } from './process-logic.js'
 
 const NAME = 'processByKey';
 
-export interface ProcessByKeyOptions<T, K extends Key, S, O, P = O, U = T> extends OperatorOptions, WatermarkOptions {
+export interface ProcessByKeyOptions<T, K extends Key, S, O, P = O, F = TimeOf<T>>
+  extends OperatorOptions,
+    WatermarkOptions {
   /** When an event happened. */
-  readonly time: (value: U) => Time | string;
+  readonly time: F;
   /** What has a state and timers of its own. */
   readonly key: (value: T) => K;
-  /** Makes a key's state when it is first read. For checkpoints it must be data that `structuredClone` would keep. */
+  /** Makes a key's state when it is first read. For checkpoints it must be plain data, with no functions. */
   readonly initial?: (key: K) => S;
   /** Forgets a key's state this long, in event time, after its last event. Its timers still fire. By default never. */
   readonly expireAfter?: Duration;
@@ -71,7 +73,7 @@ export interface ProcessByKeyOptions<T, K extends Key, S, O, P = O, U = T> exten
  * @see {@link sessionWindow}, {@link dedupWithin} and {@link aggregateByKey}, which cover the commonest uses.
  */
 export function processByKey<T extends AtLeast<U>, const K extends Key, S = unknown, O = never, P = never, U = T>(
-  options: ProcessByKeyOptions<T, K, S, O, P, U>,
+  options: ProcessByKeyOptions<T, K, S, O, P, AnyTimeOf<U>>,
 ): OperatorFunction<T, NoInfer<O | P>> {
   checkTimedOptions(NAME, options, ['time', 'key', 'initial', 'expireAfter', 'onEvent', 'onTimer']);
   const { time, key, initial, expireAfter, onEvent, onTimer } = options;

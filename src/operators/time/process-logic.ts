@@ -27,9 +27,9 @@ export interface KeyContext<K, S> {
   /** The key's state, made by `initial` when first read. Change it or replace it; `undefined` frees it. */
   state: S;
   /** Asks for `onTimer` at an event time. A key has one timer for each time. `Infinity` means at completion. */
-  readonly setTimer: (time: Time | string) => void;
+  setTimer(time: Time | string): void;
   /** Takes a timer back, if it is set. */
-  readonly deleteTimer: (time: Time | string) => void;
+  deleteTimer(time: Time | string): void;
   /** Frees the key's state and deletes its timers. */
   readonly clear: () => void;
 }

@@ -1,14 +1,14 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
-import type { AtLeast, Time } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import { warn } from '../../engine/warning.js';
 import { checkTimedOptions, type OperatorOptions, type WatermarkOptions } from '../../runtime/contracts/options.js';
 import { partIn } from '../../runtime/contracts/part-mark.js';
 import { defineOperator } from '../../runtime/define/define-operator.js';
 
-export interface WithWatermarksOptions<T, U = T> extends OperatorOptions, WatermarkOptions {
+export interface WithWatermarksOptions<T, F = TimeOf<T>> extends OperatorOptions, WatermarkOptions {
   /** The event time of a value. */
-  readonly time: (value: U) => Time | string;
+  readonly time: F;
   readonly maxDelay: Duration;
 }
 
@@ -40,7 +40,7 @@ export interface WithWatermarksOptions<T, U = T> extends OperatorOptions, Waterm
  * @see {@link pipeline}
  */
 export function withWatermarks<T extends AtLeast<U>, U = T>(
-  options: WithWatermarksOptions<T, U>,
+  options: WithWatermarksOptions<T, AnyTimeOf<U>>,
 ): MonoTypeOperatorFunction<T> {
   const name = 'withWatermarks';
   checkTimedOptions(name, options, ['time']);

@@ -2,14 +2,14 @@ import type { OperatorFunction } from 'rxjs';
 import type { Key } from '../../engine/key.js';
 import { checkChoice } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
-import type { AtLeast } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import { CalendarGrid, type CalendarUnit } from '../../engine/windows/calendar-grid.js';
 import { checkTimedOptions } from '../../runtime/contracts/options.js';
 import { checkZone } from '../../text/values/zone.js';
 import { defineFixedWindow, FIXED_WINDOW_OPTIONS, type FixedWindowOptions } from './define-window.js';
 
-export interface CalendarWindowOptions<T, K extends Key, R, S = unknown, U = T>
-  extends FixedWindowOptions<T, K, R, S, U> {
+export interface CalendarWindowOptions<T, K extends Key, R, S = unknown, F = TimeOf<T>>
+  extends FixedWindowOptions<T, K, R, S, F> {
   readonly unit: CalendarUnit;
   /** An IANA name, such as `'America/New_York'` or `'UTC'`. */
   readonly zone: string;
@@ -42,7 +42,7 @@ export interface CalendarWindowOptions<T, K extends Key, R, S = unknown, U = T>
  * @see `tumblingWindow`, `windowRows`
  */
 export function calendarWindow<T extends AtLeast<U>, const K extends Key = null, R = T[], S = unknown, U = T>(
-  options: CalendarWindowOptions<T, K, R, S, U>,
+  options: CalendarWindowOptions<T, K, R, S, AnyTimeOf<U>>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const name = 'calendarWindow';
   checkTimedOptions(name, options, ['unit', 'zone', ...FIXED_WINDOW_OPTIONS]);

@@ -7,7 +7,7 @@ import type { Key } from '../../engine/key.js';
 import type { Host, Logic } from '../../engine/logic/logic.js';
 import { checkFunction } from '../../engine/options.js';
 import type { WindowResult } from '../../engine/row.js';
-import type { Time } from '../../engine/time.js';
+import type { AnyTimeOf, TimeOf } from '../../engine/time.js';
 import { FixedWindows, type FixedWindowsSnapshot } from '../../engine/windows/fixed-windows.js';
 import type { Grid } from '../../engine/windows/grid.js';
 import type { WindowRules } from '../../engine/windows/rules.js';
@@ -17,12 +17,12 @@ import { defineOperator } from '../../runtime/define/define-operator.js';
 import { readFixedWindows } from './format-1.js';
 
 /** The options that every window takes. */
-export interface WindowOptions<T, K extends Key, R, S = unknown, U = T>
+export interface WindowOptions<T, K extends Key, R, S = unknown, F = TimeOf<T>>
   extends OperatorOptions,
     WatermarkOptions,
     EndOptions {
   /** When an event happened. */
-  readonly time: (value: U) => Time | string;
+  readonly time: F;
   /** What gives a row of its own. Without it there is one row, with key `null`. */
   readonly key?: (value: T) => K;
   /** What to compute for each row. Without it the value is the events, in time order. */
@@ -34,7 +34,8 @@ export interface WindowOptions<T, K extends Key, R, S = unknown, U = T>
 }
 
 /** The options that tumbling, hopping and calendar windows take. */
-export interface FixedWindowOptions<T, K extends Key, R, S = unknown, U = T> extends WindowOptions<T, K, R, S, U> {
+export interface FixedWindowOptions<T, K extends Key, R, S = unknown, F = TimeOf<T>>
+  extends WindowOptions<T, K, R, S, F> {
   /**
    * A key goes on getting a row, with the aggregate of nothing, in each window that starts at most this long after the start
    * of the last one in which it had an event. It may be `Infinity`. Default 0.
@@ -61,7 +62,7 @@ interface WindowKind<T, K extends Key, R, Snapshot> {
 
 /** Checks the options that all windows share, and makes the operator. */
 export function defineWindow<T, K extends Key, R, Snapshot>(
-  options: WindowOptions<T, K, R, unknown, never>,
+  options: WindowOptions<T, K, R, unknown, AnyTimeOf<never>>,
   { name, settings, create, fromFormat1 }: WindowKind<T, K, R, Snapshot>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const { time, key, aggregate = collect() as AggregateOption<T, R>, allowedLateness = 0, earlyEvery } = options;
@@ -85,7 +86,7 @@ export function defineWindow<T, K extends Key, R, Snapshot>(
 /** Makes an operator of windows whose bounds are known beforehand. */
 export function defineFixedWindow<T, K extends Key, R>(
   name: string,
-  options: FixedWindowOptions<T, K, R, unknown, never>,
+  options: FixedWindowOptions<T, K, R, unknown, AnyTimeOf<never>>,
   settings: Record<string, number | string>,
   grid: Grid,
 ): OperatorFunction<T, WindowResult<K, R>> {

@@ -2,13 +2,13 @@ import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import type { WindowResult } from '../../engine/row.js';
-import type { AtLeast } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import { HoppingGrid } from '../../engine/windows/grid.js';
 import { checkTimedOptions } from '../../runtime/contracts/options.js';
 import { defineFixedWindow, FIXED_WINDOW_OPTIONS, type FixedWindowOptions } from './define-window.js';
 
-export interface HoppingWindowOptions<T, K extends Key, R, S = unknown, U = T>
-  extends FixedWindowOptions<T, K, R, S, U> {
+export interface HoppingWindowOptions<T, K extends Key, R, S = unknown, F = TimeOf<T>>
+  extends FixedWindowOptions<T, K, R, S, F> {
   readonly size: Duration;
   /** The time from the start of one window to the start of the next. */
   readonly hop: Duration;
@@ -52,7 +52,7 @@ const MOST_WINDOWS_PER_EVENT = 100_000;
  * @see `tumblingWindow`, `topNByKey`, `windowRows`
  */
 export function hoppingWindow<T extends AtLeast<U>, const K extends Key = null, R = T[], S = unknown, U = T>(
-  options: HoppingWindowOptions<T, K, R, S, U>,
+  options: HoppingWindowOptions<T, K, R, S, AnyTimeOf<U>>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const name = 'hoppingWindow';
   checkTimedOptions(name, options, ['size', 'hop', 'offset', ...FIXED_WINDOW_OPTIONS]);

@@ -2,13 +2,14 @@ import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import type { WindowResult } from '../../engine/row.js';
-import type { AtLeast } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import { Sessions } from '../../engine/windows/sessions.js';
 import { checkTimedOptions } from '../../runtime/contracts/options.js';
 import { defineWindow, WINDOW_OPTIONS, type WindowOptions } from './define-window.js';
 import { readSessions } from './format-1.js';
 
-export interface SessionWindowOptions<T, K extends Key, R, S = unknown, U = T> extends WindowOptions<T, K, R, S, U> {
+export interface SessionWindowOptions<T, K extends Key, R, S = unknown, F = TimeOf<T>>
+  extends WindowOptions<T, K, R, S, F> {
   /** The silence that ends a session. */
   readonly gap: Duration;
 }
@@ -44,7 +45,7 @@ export interface SessionWindowOptions<T, K extends Key, R, S = unknown, U = T> e
  * @see `tumblingWindow`, `windowRows`, `processByKey`
  */
 export function sessionWindow<T extends AtLeast<U>, const K extends Key = null, R = T[], S = unknown, U = T>(
-  options: SessionWindowOptions<T, K, R, S, U>,
+  options: SessionWindowOptions<T, K, R, S, AnyTimeOf<U>>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const name = 'sessionWindow';
   checkTimedOptions(name, options, ['gap', ...WINDOW_OPTIONS]);

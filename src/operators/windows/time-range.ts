@@ -1,17 +1,25 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { checkFunction, optionError } from '../../engine/options.js';
-import { type AtLeast, eventTimeMs, showTime, TIME_FORMS, type Time } from '../../engine/time.js';
+import {
+  type AnyTimeOf,
+  type AtLeast,
+  eventTimeMs,
+  showTime,
+  TIME_FORMS,
+  type Time,
+  type TimeOf,
+} from '../../engine/time.js';
 import { invalidTimeMessage } from '../../runtime/clock/event-clock.js';
 import { checkOptions, type OperatorOptions } from '../../runtime/contracts/options.js';
 import { defineTransform } from '../../runtime/define/define-operator.js';
 
-export interface TimeRangeOptions<T, U = T> extends OperatorOptions {
+export interface TimeRangeOptions<T, F = TimeOf<T>, B = Time> extends OperatorOptions {
   /** When an event happened. */
-  readonly time: (value: U) => Time | string;
+  readonly time: F;
   /** The earliest time to pass. `-Infinity` sets no bound. */
-  readonly from: Time | string;
+  readonly from: B;
   /** The latest time to pass. `Infinity` sets no bound. */
-  readonly to: Time | string;
+  readonly to: B;
 }
 
 /**
@@ -38,7 +46,9 @@ export interface TimeRangeOptions<T, U = T> extends OperatorOptions {
  *
  * @see `tumblingWindow`, `orderByTime`
  */
-export function timeRange<T extends AtLeast<U>, U = T>(options: TimeRangeOptions<T, U>): MonoTypeOperatorFunction<T> {
+export function timeRange<T extends AtLeast<U>, U = T>(
+  options: TimeRangeOptions<T, AnyTimeOf<U>, Time | string>,
+): MonoTypeOperatorFunction<T> {
   const name = 'timeRange';
   checkOptions(name, options, ['time', 'from', 'to']);
   const time = checkFunction(name, 'time', options.time);

@@ -2,13 +2,13 @@ import type { OperatorFunction } from 'rxjs';
 import { type Duration, durationMs } from '../../engine/duration.js';
 import type { Key } from '../../engine/key.js';
 import type { WindowResult } from '../../engine/row.js';
-import type { AtLeast } from '../../engine/time.js';
+import type { AnyTimeOf, AtLeast, TimeOf } from '../../engine/time.js';
 import { HoppingGrid } from '../../engine/windows/grid.js';
 import { checkTimedOptions } from '../../runtime/contracts/options.js';
 import { defineFixedWindow, FIXED_WINDOW_OPTIONS, type FixedWindowOptions } from './define-window.js';
 
-export interface TumblingWindowOptions<T, K extends Key, R, S = unknown, U = T>
-  extends FixedWindowOptions<T, K, R, S, U> {
+export interface TumblingWindowOptions<T, K extends Key, R, S = unknown, F = TimeOf<T>>
+  extends FixedWindowOptions<T, K, R, S, F> {
   readonly size: Duration;
   /** Moves every window later by this much. Default 0. */
   readonly offset?: Duration;
@@ -44,7 +44,7 @@ export interface TumblingWindowOptions<T, K extends Key, R, S = unknown, U = T>
  * @see `hoppingWindow`, `calendarWindow`, `sessionWindow`, `windowRows`
  */
 export function tumblingWindow<T extends AtLeast<U>, const K extends Key = null, R = T[], S = unknown, U = T>(
-  options: TumblingWindowOptions<T, K, R, S, U>,
+  options: TumblingWindowOptions<T, K, R, S, AnyTimeOf<U>>,
 ): OperatorFunction<T, WindowResult<K, R>> {
   const name = 'tumblingWindow';
   checkTimedOptions(name, options, ['size', 'offset', ...FIXED_WINDOW_OPTIONS]);

@@ -1,5 +1,5 @@
 import { Subscriber } from 'rxjs';
-import type { Time } from '../../engine/time.js';
+import type { AnyTimeOf } from '../../engine/time.js';
 import { EventClock, type EventClockOwner } from '../clock/event-clock.js';
 import type { InputSettings } from '../contracts/operator-spec.js';
 
@@ -26,7 +26,7 @@ export interface InputOwner<I> {
  * It is a `Subscriber` rather than an Observer, so that it can stop a synchronous source before `subscribe` returns.
  */
 export class Input<I> extends Subscriber<I> implements EventClockOwner {
-  readonly time: ((value: I) => Time | string) | undefined;
+  readonly time: AnyTimeOf<I> | undefined;
   readonly declaresClock: boolean;
   events: EventClock | undefined;
   watermark = -Infinity;

@@ -1,6 +1,6 @@
 import type { Observable, ObservableInput, Subscriber } from 'rxjs';
 import type { Host, Logic } from '../../engine/logic/logic.js';
-import type { Time } from '../../engine/time.js';
+import type { AnyTimeOf } from '../../engine/time.js';
 import type { Context, Frame, NodeSpec, Signal } from './graph.js';
 import type { EndOptions, OperatorOptions, WatermarkOptions, WatermarkSettings } from './options.js';
 
@@ -9,7 +9,7 @@ export interface InputSpec {
   /** Left out for the first input, which is the Observable that the operator is piped onto. */
   readonly source?: ObservableInput<unknown>;
   /** With this property, even as undefined, the input has event time, and the option is checked. */
-  readonly time?: (value: never) => Time | string;
+  readonly time?: AnyTimeOf<never>;
   /** A join's `left` or `right`, whose watermark options come before the operator's. */
   readonly side?: { readonly name: string; readonly options: WatermarkOptions | undefined };
 }
@@ -40,7 +40,7 @@ export type Migration<S> = (saved: never, host: Host<never>) => S;
 /** One input of an operator, with its options checked. */
 export interface InputSettings<I> {
   readonly source: Observable<I>;
-  readonly time: ((value: I) => Time | string) | undefined;
+  readonly time: AnyTimeOf<I> | undefined;
   readonly watermarks: WatermarkSettings;
 }
 

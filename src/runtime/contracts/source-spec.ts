@@ -1,12 +1,12 @@
 import type { RecordLocation, Reject } from '../../engine/reject.js';
-import type { Time } from '../../engine/time.js';
+import type { AnyTimeOf, TimeOf } from '../../engine/time.js';
 import type { Context, NodeSpec, Signal } from './graph.js';
 import type { OperatorOptions, WatermarkOptions, WatermarkSettings } from './options.js';
 
 /** What every source takes. `time` and `maxDelay` together give a pipeline its clock. */
-export interface SourceOptions<T> extends OperatorOptions, WatermarkOptions {
+export interface SourceOptions<T, F = TimeOf<T>> extends OperatorOptions, WatermarkOptions {
   /** The event time of a value. */
-  readonly time?: (value: T) => Time | string;
+  readonly time?: F;
 }
 
 /** A record that a source has read but could not turn into a value. */
@@ -30,7 +30,7 @@ export interface SourceBatch<T> {
 /** One reading of a source. The runtime makes one call at a time, but for `close`, which may come during a `pull`. */
 export interface SourceReader<T, P = unknown> {
   pull(): SourceBatch<T> | PromiseLike<SourceBatch<T>>;
-  /** The place after the last batch pulled, as a new piece of data that `structuredClone` would keep. */
+  /** The place after the last batch pulled, as a new piece of plain data. */
   position?(): P;
   /** Goes to a place that `position` gave. Called before the first `pull`, on resuming from a checkpoint. */
   seek?(position: P): void | PromiseLike<void>;
@@ -69,7 +69,7 @@ export interface OpenContext<P> {
 
 /** The description of a source, apart from the state of any run. */
 export interface SourceSpec<T, P> extends NodeSpec {
-  readonly options: SourceOptions<T>;
+  readonly options: SourceOptions<T, AnyTimeOf<T>>;
   /** Its batches carry their own watermarks, and the runtime neither reads nor checks the times of its values. */
   readonly ownClock?: boolean;
   open(context: OpenContext<P>): RuntimeReader<T, P> | PromiseLike<RuntimeReader<T, P>>;

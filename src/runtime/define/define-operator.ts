@@ -1,6 +1,6 @@
 import { from, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
 import { checkBoolean, checkFunction, optionError } from '../../engine/options.js';
-import type { Time } from '../../engine/time.js';
+import type { AnyTimeOf } from '../../engine/time.js';
 import type { MaybeWork } from '../../engine/work.js';
 import { OperatorRun } from '../adapter/operator-run.js';
 import { RejectWarnings } from '../adapter/rejects.js';
@@ -41,9 +41,7 @@ export function defineOperator<T, O, S = unknown, I = T>(spec: OperatorSpec<I, O
     source: index === 0 ? undefined : secondInput(name, input),
     time:
       'time' in input
-        ? (checkFunction(name, input.side ? `${input.side.name}.time` : 'time', input.time) as (
-            value: I,
-          ) => Time | string)
+        ? (checkFunction(name, input.side ? `${input.side.name}.time` : 'time', input.time) as AnyTimeOf<I>)
         : undefined,
     watermarks: watermarkSettings(name, options, input.side),
   }));

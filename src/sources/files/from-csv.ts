@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import type { AnyTimeOf, TimeOf } from '../../engine/time.js';
 import type { SourceOptions } from '../../runtime/contracts/source-spec.js';
 import type { CsvColumns, CsvFormat, CsvRow } from '../../text/csv/format.js';
 import { CSV_OPTIONS } from '../../text/csv/settings.js';
@@ -7,7 +8,9 @@ import type { Paths } from './expand-paths.js';
 import type { ShardOptions } from './shard.js';
 import { textSource } from './text-source.js';
 
-export type FromCsvOptions<C extends CsvColumns | undefined> = CsvFormat<C> & SourceOptions<CsvRow<C>> & ShardOptions;
+export type FromCsvOptions<C extends CsvColumns | undefined, F = TimeOf<CsvRow<C>>> = CsvFormat<C> &
+  SourceOptions<CsvRow<C>, F> &
+  ShardOptions;
 
 /**
  * Emits a record for each row of some CSV or TSV files.
@@ -39,7 +42,7 @@ export type FromCsvOptions<C extends CsvColumns | undefined> = CsvFormat<C> & So
  */
 export function fromCsv<const C extends CsvColumns | undefined = CsvColumns | undefined>(
   paths: Paths,
-  options: FromCsvOptions<C> = {},
+  options: FromCsvOptions<C, AnyTimeOf<CsvRow<C>>> = {},
 ): Observable<CsvRow<C>> {
   return textSource('fromCsv', paths, options, CSV_OPTIONS, csvFormat<CsvRow<C>>('fromCsv', options));
 }

@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import type { AnyTimeOf } from '../../engine/time.js';
 import { lineFormat } from '../../text/formats.js';
 import { TEXT_OPTIONS } from '../../text/lines/text-options.js';
 import type { Paths } from './expand-paths.js';
@@ -35,6 +36,6 @@ import { type FromFileOptions, textSource } from './text-source.js';
  *
  * @see `fromCsv`, `fromJsonLines`, `splitLines`
  */
-export function fromFile(paths: Paths, options: FromFileOptions<string> = {}): Observable<string> {
+export function fromFile(paths: Paths, options: FromFileOptions<string, AnyTimeOf<string>> = {}): Observable<string> {
   return textSource('fromFile', paths, options, [...TEXT_OPTIONS, 'follow'], lineFormat('fromFile', options));
 }

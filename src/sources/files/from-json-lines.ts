@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import type { AnyTimeOf } from '../../engine/time.js';
 import type { CsvColumns, CsvRow } from '../../text/csv/format.js';
 import { jsonLinesFormat } from '../../text/formats.js';
 import type { JsonFormat } from '../../text/json/format.js';
@@ -35,11 +36,14 @@ import { type FromFileOptions, textSource } from './text-source.js';
  */
 export function fromJsonLines<const C extends CsvColumns>(
   paths: Paths,
-  options: JsonFormat<C> & FromFileOptions<CsvRow<C>>,
+  options: JsonFormat<C> & FromFileOptions<CsvRow<C>, AnyTimeOf<CsvRow<C>>>,
 ): Observable<CsvRow<C>>;
 /** Emits the whole JSON value on each line of some files. `T` is taken on trust: nothing checks a value's shape. */
-export function fromJsonLines<T = unknown>(paths: Paths, options?: FromFileOptions<T>): Observable<T>;
-export function fromJsonLines<T>(paths: Paths, options: Partial<JsonFormat> & FromFileOptions<T> = {}): Observable<T> {
+export function fromJsonLines<T = unknown>(paths: Paths, options?: FromFileOptions<T, AnyTimeOf<T>>): Observable<T>;
+export function fromJsonLines<T>(
+  paths: Paths,
+  options: Partial<JsonFormat> & FromFileOptions<T, AnyTimeOf<T>> = {},
+): Observable<T> {
   const name = 'fromJsonLines';
   const format = jsonLinesFormat<T>(name, options);
   return textSource(name, paths, options, [...jsonOptions(options), ...TEXT_OPTIONS, 'follow'], format);

@@ -1,4 +1,4 @@
-import { eventTimeMs } from '../../engine/time.js';
+import { type AnyTimeOf, eventTimeMs } from '../../engine/time.js';
 import type { WatermarkSettings } from '../../runtime/contracts/options.js';
 import type { SourceOptions } from '../../runtime/contracts/source-spec.js';
 
@@ -7,7 +7,7 @@ import type { SourceOptions } from '../../runtime/contracts/source-spec.js';
  * fail on, since a time far ahead would hold up the rest of its file until all of that was late.
  */
 export function mergeTimeOf<T>(
-  { time }: SourceOptions<T>,
+  { time }: SourceOptions<T, AnyTimeOf<T>>,
   { maxDelayMs, maxFutureMs }: WatermarkSettings,
 ): ((value: T) => number) | undefined {
   if (time === undefined || maxDelayMs === undefined) return undefined;

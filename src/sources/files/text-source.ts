@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import { FileBytes } from '../../disk/file-bytes.js';
 import { checkBoolean, optionError } from '../../engine/options.js';
+import type { AnyTimeOf, TimeOf } from '../../engine/time.js';
 import { currentWarn } from '../../engine/warning.js';
 import type { SourceOptions } from '../../runtime/contracts/source-spec.js';
 import { checkSourceOptions, defineSource } from '../../runtime/define/define-source.js';
@@ -16,7 +17,7 @@ import type { FileOpener } from './open-file.js';
 import { checkShard, openFiles, type ShardOptions, savedWith } from './shard.js';
 import { TextFile } from './text-file.js';
 
-export interface FromFileOptions<T> extends SourceOptions<T>, TextOptions, ShardOptions {
+export interface FromFileOptions<T, F = TimeOf<T>> extends SourceOptions<T, F>, TextOptions, ShardOptions {
   /** At the end of the last file, wait for more instead of completing, and go on across rotation and truncation. */
   readonly follow?: boolean;
 }
@@ -38,7 +39,7 @@ export function textOpener<T, S extends ParserState>(format: TextFormat<T, S>): 
 export function textSource<T, S extends ParserState>(
   name: string,
   paths: Paths,
-  options: FromFileOptions<T>,
+  options: FromFileOptions<T, AnyTimeOf<T>>,
   accepts: readonly string[],
   format: TextFormat<T, S>,
 ): Observable<T> {

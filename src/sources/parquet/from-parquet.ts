@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import { checkObject, optionError } from '../../engine/options.js';
+import type { AnyTimeOf, TimeOf } from '../../engine/time.js';
 import { currentWarn } from '../../engine/warning.js';
 import type { SourceOptions } from '../../runtime/contracts/source-spec.js';
 import { checkSourceOptions, defineSource } from '../../runtime/define/define-source.js';
@@ -13,7 +14,7 @@ import type { Selection } from './fields.js';
 import { ParquetReader } from './parquet-reader.js';
 import { type ParquetPlace, ParquetRows } from './parquet-rows.js';
 
-export interface FromParquetOptions<T> extends SourceOptions<T>, ShardOptions {
+export interface FromParquetOptions<T, F = TimeOf<T>> extends SourceOptions<T, F>, ShardOptions {
   /** The columns to read. All of them by default. */
   readonly columns?: readonly string[];
   /** The IANA zone of dates, and of timestamps that name none. The default is UTC. */
@@ -66,11 +67,17 @@ function selectionOf(options: AnyFormat): Selection {
  */
 export function fromParquet<const C extends CsvColumns>(
   paths: Paths,
-  options: CsvFormat<C> & { readonly columns: C } & SourceOptions<CsvRow<C>> & ShardOptions,
+  options: CsvFormat<C> & { readonly columns: C } & SourceOptions<CsvRow<C>, AnyTimeOf<CsvRow<C>>> & ShardOptions,
 ): Observable<CsvRow<C>>;
 /** Emits the rows of Parquet files with the types that the files give them. `T` is taken on trust. */
-export function fromParquet<T = Record<string, unknown>>(paths: Paths, options?: FromParquetOptions<T>): Observable<T>;
-export function fromParquet<T>(paths: Paths, options: AnyFormat & SourceOptions<T> & ShardOptions = {}): Observable<T> {
+export function fromParquet<T = Record<string, unknown>>(
+  paths: Paths,
+  options?: FromParquetOptions<T, AnyTimeOf<T>>,
+): Observable<T>;
+export function fromParquet<T>(
+  paths: Paths,
+  options: AnyFormat & SourceOptions<T, AnyTimeOf<T>> & ShardOptions = {},
+): Observable<T> {
   const list = checkPaths('fromParquet', paths);
   const selection = selectionOf(options);
   checkSourceOptions('fromParquet', options, [

@@ -1,11 +1,13 @@
 import { checkFunction, checkKnown } from '../../../engine/options.js';
 
-export interface SchemaRegistryOptions {
+type Urls = string | readonly string[];
+
+export interface SchemaRegistryOptions<Url = string> {
   /**
    * Such as `https://registry.example.com`, or several servers of one registry. A user name and password in a URL are
    * used as `auth`.
    */
-  readonly url: string | readonly string[];
+  readonly url: Url;
   /**
    * Basic or bearer authentication. A token function is called for each request, so that it can renew the token. While
    * it throws, records wait.
@@ -74,8 +76,10 @@ function serverOf(address: string, auth: SchemaRegistryOptions['auth']): Server 
   return { base: url.origin + url.pathname.replace(/\/+$/, ''), credentials: credentialsOf(auth, url) };
 }
 
-export function connectionOf(given: SchemaRegistryOptions['url'] | SchemaRegistryOptions): Connection {
-  const options = (typeof given === 'string' || Array.isArray(given) ? { url: given } : given) as SchemaRegistryOptions;
+export function connectionOf(given: Urls | SchemaRegistryOptions<Urls>): Connection {
+  const options = (
+    typeof given === 'string' || Array.isArray(given) ? { url: given } : given
+  ) as SchemaRegistryOptions<Urls>;
   checkKnown('schemaRegistry', options, ['url', 'auth', 'fetch']);
   // Confluent's clients take several with commas between them.
   const addresses = [options.url].flat().flatMap((url) => String(url).split(/,\s*(?=https?:\/\/)/i));

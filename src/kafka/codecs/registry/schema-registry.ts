@@ -95,7 +95,9 @@ function registrationOf(schemaType: SchemaType, options: SchemaOptions, ...more:
  * });
  * ```
  */
-export function schemaRegistry(options: string | readonly string[] | SchemaRegistryOptions): SchemaRegistry {
+export function schemaRegistry(
+  options: string | readonly string[] | SchemaRegistryOptions<string | readonly string[]>,
+): SchemaRegistry {
   const client = new RegistryClient(connectionOf(options));
   return {
     avro<T>(own: AvroSchemaOptions = {}) {
