@@ -168,3 +168,7 @@ it('reads a time that ends in Z as it does with an offset of zero, whether or no
     { seed: 5, numRuns: 1000 },
   );
 });
+
+it('says that a date of the right form does not exist, and does not blame its form', () => {
+  expect(() => parse('2025-02-30T10:00:00Z')).toThrow('there is no such day');
+});

@@ -1,7 +1,7 @@
 import { DateTime, type Zone } from 'luxon';
 import { checkChoice, optionError, show } from '../../engine/options.js';
 import { RecordError } from '../../engine/reject.js';
-import { usualTime, utcTime } from '../../engine/time-text.js';
+import { looksLikeTime, usualTime, utcTime } from '../../engine/time-text.js';
 import { warn } from '../../engine/warning.js';
 import { checkZone, hasDoubtfulZone, wallClockOf } from './zone.js';
 
@@ -158,6 +158,7 @@ function fault(text: string, timeFormat: string | undefined): string {
     const hint = EPOCH.test(text) ? '; if it is a count since 1970, set timeUnit' : '';
     return `is not a time in the timeFormat ${show(timeFormat)}${hint}`;
   }
+  if (looksLikeTime(text)) return 'is not a time: there is no such day, or no such time of day';
   return DAY_AND_MONTH.test(text)
     ? "does not say whether the day or the month comes first; set timeFormat, such as 'dd/MM/yyyy' or 'MM/dd/yyyy HH:mm'"
     : 'is not a time in epoch seconds or ms, ISO 8601 or SQL text; for another form set timeFormat';
