@@ -54,7 +54,8 @@ const isName = (name: unknown): boolean => typeof name === 'string' && name !== 
  * @see {@link postgresCheckpoints}
  */
 export function toPostgres<T extends object>(options: ToPostgresOptions): OperatorFunction<T, SinkResult> {
-  checkSinkOptions(NAME, options, ['pool', 'table', 'key']);
+  // Text may be a URL with a password, which only `checkPool` refuses without showing it.
+  if (typeof options !== 'string') checkSinkOptions(NAME, options, ['pool', 'table', 'key']);
   const pool = checkPool(NAME, options);
   const { table } = options;
   const key = options.key === undefined ? [] : [options.key].flat();
